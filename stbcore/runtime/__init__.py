@@ -1,0 +1,1 @@
+"""Plumbing shared by the package: compilation, threads, seeds and input checks."""

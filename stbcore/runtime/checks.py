@@ -1,0 +1,148 @@
+"""Argument checks. Every message names the argument, the value and the rule."""
+
+import math
+import os
+from collections.abc import Collection
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+_CHUNK = 1 << 15
+
+
+def real(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    number = float(value)
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, got {value}")
+    if above is not None and number <= above:
+        raise ValueError(f"{name} must be greater than {above:g}, got {value}")
+    if at_least is not None and number < at_least:
+        raise ValueError(f"{name} must be at least {at_least:g}, got {value}")
+    if at_most is not None and number > at_most:
+        raise ValueError(f"{name} must be at most {at_most:g}, got {value}")
+    return number
+
+
+def whole(name: str, value: Any, *, at_least: int, at_most: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    real(name, value, at_least=at_least, at_most=at_most)
+    return int(value)
+
+
+def one_of(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+    return value
+
+
+def read_only(array: ArrayLike) -> Array:
+    """A contiguous float64 view that cannot be written: the one input type that kernels compile for."""
+    view = np.require(array, np.float64, ("C", "A", "E")).view()
+    view.flags.writeable = False
+    return view
+
+
+def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
+    """`values` as an array of real numbers, without a copy where it is one already. Masked cells are NaN."""
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            values = np.ma.filled(values.astype(np.float64), np.nan)
+        array = np.asarray(values)
+        if array.dtype == object:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must be a rectangular array of real numbers: {error}") from None
+    if array.dtype.kind not in "fiub":
+        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
+    return array
+
+
+def finite(name: str, values: ArrayLike) -> Array:
+    array = read_only(numeric(name, values))
+    if not np.isfinite(array).all():
+        where = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0]
+        raise ValueError(f"{name} must be finite, but row {where[0]} holds {np.atleast_1d(array)[*where]}")
+    return array
+
+
+def non_negative(name: str, values: ArrayLike) -> Array:
+    array = read_only(numeric(name, values))
+    if array.size and not array.min() >= 0:
+        raise ValueError(f"{name} must be at least 0 and not NaN, got {array.min()}")
+    return array
+
+
+def point_table(points: ArrayLike, dim: int | None) -> NDArray[Any]:
+    """`points` with shape (n, dim), in its own dtype and layout: memory maps are not read or copied."""
+    array = numeric("points", points)
+    if array.ndim == 1 and (dim in (None, 1) or array.size == 0):
+        array = array.reshape(-1, dim or 1)
+    if array.ndim != 2 or array.shape[1] != (dim or max(array.shape[1], 1)):
+        raise ValueError(f"points must have shape (n, {dim or 'dim'}), got {array.shape}")
+    return array
+
+
+def as_points(points: ArrayLike, dim: int | None = None) -> Array:
+    return finite("points", point_table(points, dim))
+
+
+def memory_limit() -> float:
+    """Bytes of memory in this machine, or in this container if that is less."""
+    try:
+        limit = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    except (AttributeError, ValueError, OSError):
+        return 64e9
+    try:
+        return min(limit, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return limit
+
+
+def require_memory(what: str, size: float, advice: str) -> None:
+    if size > 1e8 and size > 0.8 * (limit := memory_limit()):
+        raise ValueError(
+            f"{what} needs {size / 1e9:,.1f} GB of memory, over 80% of the {limit / 1e9:,.1f} GB here; {advice}"
+        )
+
+
+def largest_coordinate(points: NDArray[Any]) -> float:
+    """The largest magnitude among `points`, read in chunks. A NaN or an infinity is an error."""
+    largest = 0.0
+    for start in range(0, len(points), _CHUNK):
+        chunk = points[start : start + _CHUNK]
+        low, high = float(chunk.min()), float(chunk.max())
+        if not (math.isfinite(low) and math.isfinite(high)):
+            row = int(np.argwhere(~np.isfinite(chunk))[0, 0])
+            raise ValueError(f"points must be finite, but row {start + row} is {chunk[row]}")
+        largest = max(largest, -low, high)
+    return largest
+
+
+def output(out: NDArray[Any] | None, shape: tuple[int, ...], *inputs: NDArray[Any]) -> NDArray[Any]:
+    """The caller's array, checked, or a new one."""
+    if out is None:
+        require_memory(f"a result of shape {shape}", 8.0 * math.prod(shape), "pass a memory map as out=")
+        return np.empty(shape)
+    if not isinstance(out, np.ndarray) or out.dtype != np.float64 or not out.flags.writeable:
+        raise TypeError(f"out must be a writable float64 array, got {getattr(out, 'dtype', type(out).__name__)}")
+    if out.shape != shape:
+        raise ValueError(f"out must have shape {shape}, got {out.shape}")
+    if any(np.may_share_memory(out, each) for each in inputs):
+        raise ValueError("out must not share memory with the coordinates")
+    return out
