@@ -1,0 +1,1 @@
+"""Correlation models: a family per file, beside the numerics that they share."""

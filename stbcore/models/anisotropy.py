@@ -1,0 +1,36 @@
+"""Geometric anisotropy in two and three dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from stbcore.runtime.checks import Array, real
+
+_ANGLE_COUNT = {2: 1, 3: 3}
+
+
+def checked(ratios: Any, angles: Any, dim: int) -> tuple[tuple[float, ...] | None, tuple[float, ...] | None]:
+    if ratios is None:
+        if angles is not None:
+            raise ValueError(f"angles={angles!r} needs ratios: an isotropic model has no direction")
+        return None, None
+    if dim not in _ANGLE_COUNT:
+        raise ValueError(f"ratios needs dim 2 or 3, got dim={dim}")
+    ratios = _numbers("ratios", ratios, dim - 1, dim, at_least=1e-6, at_most=1e6)
+    return ratios, _numbers("angles", [0] * _ANGLE_COUNT[dim] if angles is None else angles, _ANGLE_COUNT[dim], dim)
+
+
+def _numbers(name: str, values: Any, count: int, dim: int, **bounds: float) -> tuple[float, ...]:
+    numbers = tuple(real(name, value, **bounds) for value in np.ravel(values).tolist())
+    if len(numbers) != count:
+        raise ValueError(f"{name} must hold {count} number(s) for dim={dim}, got {values!r}")
+    return numbers
+
+
+def matrix(ratios: Sequence[float], angles: Sequence[float]) -> Array:
+    """A such that the model's distance is |A h|. The axes turn about z, then the new y, then the new x."""
+    dim = len(ratios) + 1
+    axes = Rotation.from_euler("ZYX", [*angles, 0, 0][:3], degrees=True).as_matrix()[:dim, :dim]
+    return axes.T / np.array([1.0, *ratios])[:, None]
