@@ -1,0 +1,1 @@
+"""A drawn set of waves, and the kernels that evaluate it."""

@@ -1,0 +1,61 @@
+"""The direct sum of cosine waves: every wave at every point, with no n x L temporary."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from stbcore.runtime import simd
+from stbcore.runtime.checks import Array
+from stbcore.runtime.cosine import LEADING, monic
+from stbcore.runtime.jit import helper, kernel
+
+
+@helper
+def _schedule(frequencies: Array, phases: Array, amplitudes: Array) -> Array:
+    """What each step of the pipeline reads: one wave's angles in half turns, and the last one's amplitude."""
+    count, dim = frequencies.shape
+    table = np.zeros((count + 1, dim + 2))
+    for wave in range(count):
+        table[wave + 1, 0] = amplitudes[wave] * LEADING
+        table[wave, 1] = phases[wave] * (1 / np.pi)
+        for axis in range(dim):
+            table[wave, 2 + axis] = frequencies[wave, axis] * (1 / np.pi)
+    return table
+
+
+@cache
+def _summation(fixed_dim: int) -> Any:
+    """The kernel with its loop over axes unrolled for `fixed_dim`; 0 takes any dimension."""
+    lanes = 4 * simd.register_width()
+
+    def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
+        dim = fixed_dim if fixed_dim else points.shape[1]
+        table = _schedule(frequencies, phases, amplitudes)
+        block = np.zeros((dim + 1, lanes))
+        for start in range(0, len(points), lanes):
+            used = min(lanes, len(points) - start)
+            for lane in range(used):
+                for axis in range(dim):
+                    block[axis, lane] = points[start + lane, axis]
+            total = angle = square = signed = simd.splat(0.0, lanes)
+            # Three waves are in flight, a stage apart, so that no stage waits for the one before it.
+            for step in range(len(table)):
+                total = simd.fma(monic(square), signed, total)
+                whole = simd.rint(angle)
+                rest = angle - whole
+                square, signed = rest * rest, simd.negate_where_odd(table[step, 0], whole)
+                angle = simd.splat(table[step, 1], lanes)
+                for axis in range(dim):
+                    angle = simd.fma(simd.load(block, axis * lanes, lanes), table[step, 2 + axis], angle)
+            simd.store(block, dim * lanes, simd.fma(monic(square), signed, total))
+            for lane in range(used):
+                out[start + lane] = block[dim, lane]
+
+    return kernel(sum_waves)
+
+
+def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
+    """Write the sum at each point to `out`, on one thread. The inputs must be `read_only` arrays."""
+    dim = points.shape[1]
+    _summation(dim if dim <= 3 else 0)(frequencies, phases, amplitudes, points, out)
