@@ -1,0 +1,1 @@
+"""Marginal transforms, pairwise composite likelihood and the parametric bootstrap."""
