@@ -1,0 +1,1 @@
+"""Distances between points, statistics of fields, and high-precision oracles."""

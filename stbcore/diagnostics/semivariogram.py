@@ -1,0 +1,109 @@
+"""Matheron's estimator, for many realisations on the same points in one pass over the pairs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stbcore.diagnostics.pairs import Pairs, checked_edges
+from stbcore.runtime import simd
+from stbcore.runtime.checks import Array, Indices, as_points, numeric, read_only
+from stbcore.runtime.jit import kernel
+from stbcore.runtime.threads import for_each_block
+
+_LANES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Semivariogram:
+    """`gamma` has a row for each realisation. So have the other two, if a batch has missing values."""
+
+    gamma: Array
+    pair_counts: Indices
+    mean_distance: Array
+
+
+def semivariogram(points: ArrayLike, values: ArrayLike, bin_edges: ArrayLike) -> Semivariogram:
+    """Half the mean squared difference over the pairs in each bin (lo, hi]. An empty bin is NaN.
+
+    `values` has shape (n,) or (realizations, n). The pairs of a NaN value are left out.
+    """
+    sites, edges, given = as_points(points), checked_edges(bin_edges), read_only(numeric("values", values))
+    if given.ndim not in (1, 2) or given.shape[-1] != len(sites):
+        raise ValueError(f"values must have shape ({len(sites)},) or (realizations, {len(sites)}), got {given.shape}")
+    rows = np.atleast_2d(given)
+    if np.isfinite(rows).all():
+        gamma, counts, distance = _estimate(sites, rows, edges)
+        return Semivariogram(gamma if given.ndim == 2 else gamma[0], counts, distance)
+    if np.isinf(rows).any():
+        raise ValueError(f"values must be finite or NaN, but point {np.argwhere(np.isinf(rows))[0, 1]} is infinite")
+
+    shape = (len(rows), len(edges) - 1)
+    gamma, counts, distance = np.empty(shape), np.empty(shape, np.int64), np.empty(shape)
+    patterns: dict[bytes, list[int]] = {}
+    for index, row in enumerate(rows):
+        patterns.setdefault(np.packbits(np.isnan(row)).tobytes(), []).append(index)
+    for alike in patterns.values():
+        known = ~np.isnan(rows[alike[0]])
+        gamma[alike], counts[alike], distance[alike] = _estimate(sites[known], rows[np.ix_(alike, known)], edges)
+    chosen = slice(None) if given.ndim == 2 else 0
+    return Semivariogram(gamma[chosen], counts[chosen], distance[chosen])
+
+
+def _aligned_zeros(shape: tuple[int, ...]) -> Array:
+    """On a cache line, since a vector load that straddles two costs double."""
+    spare = np.zeros(math.prod(shape) + 8)
+    return spare[-spare.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
+
+
+def _estimate(points: Array, rows: Array, edges: Array) -> tuple[Array, Indices, Array]:
+    pairs, bins = Pairs(points, edges), len(edges) - 1
+    lanes = _LANES if len(rows) > 4 else 1
+    # Realisations run along the last axis, so one instruction serves several.
+    values = _aligned_zeros((-(-len(rows) // lanes), len(points), lanes))
+    for group, target in enumerate(values):
+        part = rows[group * lanes : (group + 1) * lanes]
+        target[:, : len(part)] = part[:, pairs.order].T
+
+    # The split depends on the points alone, and so the sums do not depend on the threads.
+    size = max(256, -(-len(points) // 32))
+    parts = -(-len(points) // size)
+    squares, totals = np.zeros((parts, len(values), bins, lanes)), np.zeros((parts, 2, bins))
+
+    def accumulate(start: int, stop: int) -> None:
+        for block in pairs.blocks(start, stop):
+            _accumulate(*block, values, squares[start // size], totals[start // size])
+
+    for_each_block(accumulate, len(points), size)
+    counts, distance = totals.sum(axis=0)
+    divisor = np.where(counts > 0, counts, np.nan)
+    gamma = squares.sum(axis=0).transpose(0, 2, 1).reshape(-1, bins)[: len(rows)] / (2 * divisor)
+    return gamma, counts.astype(np.int64), distance / divisor
+
+
+@kernel
+def _accumulate(runs: Indices, others: Indices, distances: Array, values: Array, squares: Array, totals: Array) -> None:
+    for run in range(len(runs)):
+        totals[0, runs[run, 1]] += runs[run, 3] - runs[run, 2]
+        totals[1, runs[run, 1]] += distances[runs[run, 2] : runs[run, 3]].sum()
+    for group in range(len(values)):
+        table, sums = values[group], squares[group]
+        for run in range(len(runs)):
+            point, index, start, stop = (
+                runs[run, 0],
+                runs[run, 1],
+                np.uint64(runs[run, 2]),
+                np.uint64(runs[run, 3]),
+            )
+            if values.shape[2] == 1:
+                single = 0.0
+                for pair in range(start, stop):
+                    single += (table[others[pair], 0] - table[point, 0]) ** 2
+                sums[index, 0] += single
+                continue
+            centre, summed = simd.load(table, point * _LANES, _LANES), simd.load(sums, index * _LANES, _LANES)
+            for pair in range(start, stop):
+                difference = simd.load(table, others[pair] * _LANES, _LANES) - centre
+                summed = simd.fma(difference, difference, summed)
+            simd.store(sums, index * _LANES, summed)
