@@ -1,0 +1,18 @@
+# The paper's sizes, and ours for the studies that it does not have.
+semivariograms: {points: 5000, realizations: 1000, bins: 30}
+envelope: {points: 1000, replications: 1000, references: 2499, per_shard: 50}
+timing: {sizes: [100, 1000, 3000, 10000, 30000, 100000], repeats: 1000, budget_seconds: 0.7}
+large_scale: {sizes: [500000, 1000000, 5000000, 10000000, 50000000], repeats: 10}
+maps: {points: 1000000}
+audit: {draws: 1000000, full_grid: true}
+wave_count:
+  counts: [100, 300, 1000, 3000, 10000]
+  sizes: [300, 1000]
+  scenario_size: 5000
+  realizations: 3000
+  replications: 300
+  references: 499
+  per_shard: 100
+application: {replicates: 100, most_points: 100000}
+recovery: {points: 1000, datasets: 60, replicates: 60, comparison: 400}
+benchmark: {shrink: 1, rounds: 7}

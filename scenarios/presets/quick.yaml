@@ -1,0 +1,18 @@
+# Every rule, small. Its figures and verdicts show that the workflow runs, and little about the paper.
+semivariograms: {points: 700, realizations: 200, bins: 15}
+envelope: {points: 300, replications: 20, references: 199, per_shard: 10}
+timing: {sizes: [100, 400, 1500], repeats: 32, budget_seconds: 0.02}
+large_scale: {sizes: [20000, 100000], repeats: 2}
+maps: {points: 30000}
+audit: {draws: 100000, full_grid: false}
+wave_count:
+  counts: [100, 1000]
+  sizes: [150, 300]
+  scenario_size: 500
+  realizations: 200
+  replications: 10
+  references: 99
+  per_shard: 10
+application: {replicates: 5, most_points: 500}
+recovery: {points: 250, datasets: 2, replicates: 4, comparison: 6}
+benchmark: {shrink: 50, rounds: 1}

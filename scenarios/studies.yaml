@@ -1,0 +1,46 @@
+# What the studies simulate. Their sizes are in presets/.
+preset: paper
+seed: 251218884
+waves: 1000
+# The chance that a sound run fails one table of statistical checks.
+false_alarm_rate: 0.001
+
+envelope:
+  bins: 25
+  max_distance: 0.6
+  # The power check draws its template with the scale or support multiplied by this.
+  wrong_length: 0.5
+  models:
+    wendland: {family: GeneralizedWendland, parameters: {nu: 0, mu: 2, support: 0.1}}
+    kummer: {family: Kummer, parameters: {nu: 0.5, mu: 3.5, scale: 0.076}}
+    matern: {family: Matern, parameters: {nu: 0.5, scale: 0.15}}
+
+timing:
+  nus: [0.5, 1]
+  scale: 0.12
+  variance: 2
+  neighbours: [5, 10, 20, 30]
+
+large_scale:
+  scenarios: [1, 6, 9]
+  tolerance: 1.0e-6
+
+maps:
+  nus: [0, 1, 2]
+  mu: 7
+  support: 0.2
+
+wave_count:
+  scenario: 1
+  increment_lag: 0.01
+
+application:
+  data: data/usprecip.csv
+  value: anomaly
+  coords: [lon, lat]
+  lonlat: true
+  neighbours: 10
+  marginal: sinh-arcsinh
+  # Held fixed: near pairs say little about the tail or shape parameter.
+  kummer_mu: 1.5
+  wendland_mu: 4

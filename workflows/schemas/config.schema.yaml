@@ -1,0 +1,91 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: scenarios/studies.yaml, merged with a preset and then with the user's own settings.
+$defs:
+  count: &count {type: integer, minimum: 1}
+  several: &several {type: integer, minimum: 2}
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  sizes: &sizes {type: array, minItems: 2, uniqueItems: true, items: {type: integer, minimum: 50}}
+  numbers: &numbers {type: array, minItems: 1, items: {type: number}}
+  id: &id {type: [string, integer]}
+  closed: &closed {type: object, additionalProperties: false}
+<<: *closed
+properties:
+  preset: {type: string}
+  seed: {type: integer, minimum: 0}
+  waves: *count
+  false_alarm_rate: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  scenarios: {type: string, description: "A further file of scenarios."}
+  semivariograms:
+    <<: *closed
+    properties:
+      points: {type: integer, minimum: 50, maximum: 30000}
+      realizations: {type: integer, minimum: 20}
+      bins: *several
+  envelope:
+    <<: *closed
+    properties:
+      points: {type: integer, minimum: 50, maximum: 30000}
+      replications: *several
+      references: {type: integer, minimum: 19}
+      per_shard: *count
+      bins: *several
+      max_distance: *positive
+      wrong_length: *positive
+      models:
+        type: object
+        propertyNames: {pattern: "^[A-Za-z0-9_]+$"}
+        additionalProperties: {type: object, required: [family, parameters]}
+  timing:
+    <<: *closed
+    properties:
+      nus: *numbers
+      scale: *positive
+      variance: *positive
+      neighbours: {type: array, minItems: 1, items: *count}
+      sizes: *sizes
+      repeats: *count
+      budget_seconds: *positive
+  large_scale:
+    <<: *closed
+    properties:
+      scenarios: {type: array, minItems: 1, items: *id}
+      tolerance: *positive
+      sizes: *sizes
+      repeats: *count
+  maps:
+    <<: *closed
+    properties: {nus: *numbers, mu: *positive, support: *positive, points: *several}
+  audit:
+    <<: *closed
+    properties: {draws: {type: integer, minimum: 10000}, full_grid: {type: boolean}}
+  wave_count:
+    <<: *closed
+    properties:
+      scenario: *id
+      increment_lag: *positive
+      counts: *sizes
+      sizes: *sizes
+      scenario_size: *several
+      realizations: *several
+      replications: *several
+      references: {type: integer, minimum: 19}
+      per_shard: *count
+  application:
+    <<: *closed
+    properties:
+      data: {type: string}
+      value: {type: string}
+      coords: {type: array, minItems: 2, maxItems: 2, items: {type: string}}
+      lonlat: {type: boolean}
+      neighbours: *count
+      marginal: {enum: [lognormal, tukey-gh, sinh-arcsinh]}
+      kummer_mu: *positive
+      wendland_mu: {type: number, minimum: 1.5}
+      replicates: *several
+      most_points: {type: integer, minimum: 50}
+  recovery:
+    <<: *closed
+    properties: {points: {type: integer, minimum: 50}, datasets: *several, replicates: *several, comparison: *several}
+  benchmark:
+    <<: *closed
+    properties: {shrink: *count, rounds: *count}
