@@ -27,7 +27,7 @@ def _schedule(frequencies: Array, phases: Array, amplitudes: Array) -> Array:
 @cache
 def _summation(fixed_dim: int) -> Any:
     """The kernel with its loop over axes unrolled for `fixed_dim`; 0 takes any dimension."""
-    lanes = 4 * simd.register_width()
+    lanes = 32 if simd.register_width() == 8 else 12  # As many as fit in the registers without spilling.
 
     def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
         dim = fixed_dim if fixed_dim else points.shape[1]

@@ -76,7 +76,7 @@ class Field:
 
         # A few milliseconds a chunk: long beside the call, short enough to share out and to interrupt.
         chunk_size = min(max(4_000_000 // (len(direct[1]) + 1), 1024), 32768, len(points) // 4 + 1024)
-        for_each_block(evaluate, len(points), chunk_size // 32 * 32)
+        for_each_block(evaluate, len(points), chunk_size // 96 * 96)
         return out
 
     def _on_grid(self, axes: Sequence[Array], tolerance: float | None, out: NDArray[Any]) -> Array:
