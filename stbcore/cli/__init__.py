@@ -1,0 +1,1 @@
+"""The `stbcore` command, and its file reading and writing."""

@@ -1,0 +1,43 @@
+"""The entry point. Bad input ends in one line and status 2, never in a traceback."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+
+from stbcore.cli import analyse, check, simulate
+from stbcore.cli.console import note
+from stbcore.cli.options import build_parser
+from stbcore.cli.plots import check_plot
+
+_COMMANDS = {"simulate": simulate.run, "variogram": analyse.variogram, "fit": analyse.fit, "check": check.run}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    if argv is None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a half-written file is removed.
+        sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: note(f"warning: {message}")  # type: ignore[assignment]
+            if arguments.plot:
+                check_plot(arguments.plot)
+            status = _COMMANDS[arguments.command](arguments)
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:  # The reader, such as `head`, has all it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        note("interrupted")
+        return 130
+    except OSError as error:
+        note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+    except (ValueError, TypeError, OverflowError) as error:
+        note(f"error: {error}")
+    except MemoryError:
+        note("error: out of memory; use fewer points or realisations, or write to .npy")
+    return 2
