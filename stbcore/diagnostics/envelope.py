@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # Loads its slow `stats` module on first use.
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from stbcore.runtime.checks import Array, finite, one_of, real
 
@@ -45,7 +45,9 @@ def envelope_test(
         raise ValueError(f"alpha must leave at least one of the {count} curves in the band, got {alpha}")
 
     ranks, top = (
-        (rankdata(curves, axis=0), count + 1) if kind in ("rank", "erl") else (_continuous_ranks(curves), count)
+        (scipy.stats.rankdata(curves, axis=0), count + 1)
+        if kind in ("rank", "erl")
+        else (_continuous_ranks(curves), count)
     )
     sided = {"less": ranks, "greater": top - ranks, "two-sided": np.minimum(ranks, top - ranks)}[alternative]
     measure = _measure(sided, kind)
@@ -87,7 +89,7 @@ def _continuous_ranks(curves: Array) -> Array:
         inner = np.arange(1, count - 1)[:, None] + (y[1:-1] - y[:-2]) / (y[2:] - y[:-2])
         ranked = np.vstack([edge(y[1] - y[0], y[-1] - y[1]), inner, count - edge(y[-1] - y[-2], y[-2] - y[0])])
     same = np.pad(y[1:] == y[:-1], ((1, 1), (0, 0)))
-    ranked = np.where(same[1:] | same[:-1], rankdata(y, axis=0) - 0.5, ranked)
+    ranked = np.where(same[1:] | same[:-1], scipy.stats.rankdata(y, axis=0) - 0.5, ranked)
     ranks = np.empty_like(ranked)
     np.put_along_axis(ranks, order, ranked, axis=0)
     return ranks

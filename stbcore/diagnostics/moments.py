@@ -1,7 +1,8 @@
 """The exact mean and spread of an empirical semivariogram, and tests against them."""
 
 import numpy as np
-from scipy import sparse, stats
+import scipy
+from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from stbcore.diagnostics.pairs import Pairs
@@ -59,4 +60,4 @@ def standardised_errors(samples: Array, expected: Array | float) -> Array:
 
 def critical_value(false_alarm_rate: float, comparisons: int, samples: int) -> float:
     """The two-sided Bonferroni threshold for `comparisons` standardised errors."""
-    return float(stats.t.isf(false_alarm_rate / (2 * comparisons), samples - 1))
+    return float(scipy.stats.t.isf(false_alarm_rate / (2 * comparisons), samples - 1))

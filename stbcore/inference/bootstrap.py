@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import norm
+from scipy.special import ndtr, ndtri
 
 from stbcore.inference.fitting import Fit
 from stbcore.inference.likelihood import PairLikelihood
@@ -23,12 +23,13 @@ class Bootstrap:
     """All by parameter name. `samples` has a NaN for each of the `failed` replicates, which the rest leave out.
 
     `clic` is the composite-likelihood information criterion; the smaller of two is the better model, given the
-    same data and neighbours.
+    same data and neighbours. `clic_standard_error` is the noise that the finite number of replicates leaves in it.
     """
 
     standard_errors: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float]]
     clic: float
+    clic_standard_error: float
     failed: int
     samples: Mapping[str, Array]
 
@@ -78,6 +79,7 @@ def bootstrap(
         standard_errors={name: float(column[good].std(ddof=1)) for name, column in columns.items()},
         intervals={name: _interval(column[good], fit.estimates[name], level) for name, column in columns.items()},
         clic=float(2 * effective_parameters - 2 * fit.log_likelihood),
+        clic_standard_error=float(4 * gains[good].std(ddof=1) / np.sqrt(good.sum())),
         failed=failed,
         samples=columns,
     )
@@ -109,5 +111,5 @@ def _replicates(fit: Fit, count: int, seed: Seed, method: str) -> Iterator[Array
 
 def _interval(sample: Array, estimate: float, level: float) -> tuple[float, float]:
     below = ((sample < estimate).sum() + (sample == estimate).sum() / 2 + 0.5) / (len(sample) + 1)
-    low, high = np.quantile(sample, norm.cdf(2 * norm.ppf(below) + norm.ppf([(1 - level) / 2, (1 + level) / 2])))
+    low, high = np.quantile(sample, ndtr(2 * ndtri(below) + ndtri([(1 - level) / 2, (1 + level) / 2])))
     return float(low), float(high)

@@ -127,3 +127,9 @@ def _scan_length(likelihood: PairLikelihood, space: Space) -> Array:
                 trials.append(space.first.copy())
                 trials[-1][axis] = length
     return trials[int(np.argmax(np.nan_to_num([likelihood(space.candidate(x)) for x in trials], nan=-np.inf)))]
+
+
+def gaussian_residuals(found: Fit, points: Array, values: Array) -> Array:
+    """The values with the fitted mean and marginal transform undone: what `found.model` describes."""
+    deviation = float(np.sqrt(found.model.variance + found.model.nugget))
+    return found.marginal._to_gaussian(values, found.mean + points @ found.trend, deviation)[0]
