@@ -9,10 +9,10 @@ wave_count:
   counts: [100, 300, 1000, 3000, 10000]
   sizes: [300, 1000]
   scenario_size: 5000
-  realizations: 3000
-  replications: 300
+  realizations: 2000
+  replications: 200
   references: 499
   per_shard: 100
 application: {replicates: 100, most_points: 100000}
-recovery: {points: 1000, datasets: 60, replicates: 60, comparison: 400}
+recovery: {points: 1000, datasets: 40, replicates: 40, comparison: 600}
 benchmark: {shrink: 1, rounds: 7}

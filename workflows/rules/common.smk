@@ -2,12 +2,13 @@ import fcntl
 import math
 from pathlib import Path
 
-from workflows.settings import ROOT, source_digest
+from workflows.settings import ROOT, read_yaml, source_digest
 
 RESULTS = f"results/{SETTINGS['preset']}"
 FIGURES = f"figures/{SETTINGS['preset']}"
 LOGS = f"{RESULTS}/logs"
 SEED = SETTINGS["seed"]
+PRINTED = read_yaml(ROOT / "scenarios" / "printed.yaml")
 ENVIRONMENT = str(ROOT / "workflows" / "environment.yaml")
 
 # Results are stale once the code behind them changes. Drawing has its own digest, so it never reruns a simulation.
@@ -22,20 +23,38 @@ wildcard_constraints:
     model="[A-Za-z0-9_]+",
     scheme="paper|balanced",
     shard=r"\d+",
+    size=r"\d+",
+
+
+def caption(name):
+    return str(ROOT / "paper" / "captions" / f"{name.partition('_{')[0]}.rst")
 
 
 def figure(name, category):
     """The two outputs of a drawing rule."""
-    caption = str(ROOT / "paper" / "captions" / f"{name.replace('_{group}', '')}.rst")
-    png = report(f"{FIGURES}/{name}.png", caption=caption, category=category)
+    png = report(f"{FIGURES}/{name}.png", caption=caption(name), category=category)
     return {"png": png, "pdf": f"{FIGURES}/{name}.pdf"}
 
 
 def table(name, category):
     """The two outputs of a rule that makes a summary table."""
-    caption = str(ROOT / "paper" / "captions" / f"{name.replace('_{group}', '')}.rst")
-    csv = report(f"{RESULTS}/{name}.csv", caption=caption, category=category)
+    csv = report(f"{RESULTS}/{name}.csv", caption=caption(name), category=category)
     return {"csv": csv, "tex": f"{RESULTS}/{name}.tex"}
+
+
+def summaries(*names):
+    return [f"{RESULTS}/{name}.csv" for name in names]
+
+
+def pictures(*names):
+    return [f"{FIGURES}/{name}.png" for name in names]
+
+
+def publishable(wildcards):
+    if SETTINGS != load_settings({"preset": "paper"}):
+        raise WorkflowError("only an unaltered run of the paper preset can be published")
+    extras = [f"{RESULTS}/report.pdf", f"{RESULTS}/provenance.json", *summaries("discrepancies", "costs")]
+    return STUDY_TABLES + extras + GATES
 
 
 def lock_results():

@@ -19,3 +19,43 @@ rule envelope_shard:
         code=CODE,
     script:
         "../scripts/envelope_shard.py"
+
+
+rule envelope_table:
+    input:
+        shards=envelope_shards,
+    output:
+        **table("envelope_{scheme}", "Envelope test"),
+        p_values=f"{RESULTS}/envelope/{{scheme}}/p_values.csv",
+    log:
+        f"{LOGS}/envelope_table/{{scheme}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        scheme=lambda wildcards: wildcards.scheme,
+        false_alarm_rate=SETTINGS["false_alarm_rate"],
+    script:
+        "../scripts/envelope_table.py"
+
+
+rule draw_envelope:
+    input:
+        p_values=f"{RESULTS}/envelope/{{scheme}}/p_values.csv",
+    output:
+        **figure("envelope_{scheme}", "Envelope test"),
+    log:
+        f"{LOGS}/draw_envelope/{{scheme}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=STYLE,
+    script:
+        "../scripts/figures/envelope.py"

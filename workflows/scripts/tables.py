@@ -14,7 +14,7 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"} | {s
 
 def read_tables(paths: Path | Iterable[Path]) -> pd.DataFrame:
     each = [paths] if isinstance(paths, Path) else paths
-    options: dict[str, Any] = {"dtype": {"scenario": str}, "keep_default_na": False, "na_values": [""]}
+    options: dict[str, Any] = {"dtype": {"scenario": str, "section": str}, "keep_default_na": False, "na_values": [""]}
     return pd.concat([pd.read_csv(path, **options) for path in each], ignore_index=True)
 
 

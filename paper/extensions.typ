@@ -1,0 +1,61 @@
+#import "style.typ": *
+#import "studies.typ": envelope-table
+
+= Beyond the paper
+
+== The number of waves, and a balanced scheme
+
+With independent frequencies and random amplitudes, each realisation's own spectrum strays from the model's, and its
+semivariogram scatters more than a Gaussian field's. The balanced scheme gives every wave the same amplitude and
+takes one spectral radius from each of L equally likely strata. Its covariance is still exact; its marginal is
+Gaussian only in the limit. The Gaussian spread used here is a closed form, not a simulation.
+
+#picture("wave_count", [Spread over #grouped(settings.wave_count.realizations) realisations, and kurtosis at lag #settings.wave_count.increment_lag, with two standard errors.], "wave_count")
+
+#let nearest = tables.wave_count.sorted(key: row => calc.abs(row.waves - settings.waves)).first().waves
+#let at-default = tables.wave_count.filter(row => row.waves == nearest)
+#listed([Spread over the Gaussian spread at L = #grouped(nearest). The worst bin is the one farthest from 1.], "wave_count", data-table(
+  at-default.filter(row => row.scheme == "paper").zip(at-default.filter(row => row.scheme == "balanced")).map(((a, b)) => a + (first: b.first_bin, worst: b.worst_bin, error: b.standard_error)),
+  (model: "Model", points: "Points", first_bin: "Paper: first bin", last_bin: "Last", worst_bin: "Worst", first: "Balanced: first bin", worst: "Worst", error: "Its s.e."),
+))
+
+#picture("envelope_balanced", [The envelope test with balanced references: #grouped(settings.wave_count.replications) replications of #grouped(settings.wave_count.references) each.], "draw_envelope")
+#listed([Rejection rates with the balanced scheme.], "envelope_table", envelope-table(tables.envelope_balanced))
+
+== An application to station data
+
+#let study = settings.application
+*These are not the data of the paper's supplement*, which we do not have, so nothing here confirms or disputes its numbers.
+We apply its method to the column #raw(study.value) of #raw(study.data.split("/").last()).
+#if study.data.ends-with("usprecip.csv") [
+  That file holds United States precipitation for April 1948, compiled at NCAR (Johns, Nychka, Kittel and Daly, JASA 98,
+  2003) and distributed in the R package spam.
+]
+#if study.lonlat [Coordinates are projected to kilometres.]
+Each model has a nugget and a constant mean, and is fitted by pairwise likelihood over #study.neighbours nearest
+neighbours. The parameter μ is held at #study.kummer_mu for Kummer and #study.wendland_mu for Wendland. Standard errors and
+the information criterion (CLIC) come from #study.replicates balanced STB replicates. The criterion is lowest for the
+#tables.application.first().family model with the #tables.application.first().marginal marginal. The likelihood sees
+only near pairs, so the fitted curves need not follow the data at long lags.
+
+#picture("application", [The data, one unconditional realisation, and fitted (lines) against empirical (dots) semivariograms.], "draw_application")
+
+#listed([Models ranked by CLIC; smaller is better. Gaps within a few standard errors of the bootstrap are noise.], "application_table", data-table(
+  tables.application,
+  (family: "Family", marginal: "Marginal", log_likelihood: "Log-likelihood", effective_parameters: "Effective parameters", clic: "CLIC", clic_error: "Its s.e.", clic_above_best: "Above best", failed: "Failed replicates"),
+))
+
+#let names = column(tables.estimates, "parameter").map(name => if name == "support" { "scale" } else { name }).dedup()
+#listed([Estimates, with bootstrap standard errors. For Wendland, the scale is the support. A star marks a limit of the search.], "application_table", data-table(
+  tables.application.map(fit => fit + tables.estimates.filter(row => row.family == fit.family and row.marginal == fit.marginal).map(row => (
+    if row.parameter == "support" { "scale" } else { row.parameter },
+    shown(row.estimate) + if row.at_limit { "*" } else { "" } + "\n(" + shown(row.standard_error) + ")",
+  )).to-dict()),
+  (family: "Family", marginal: "Marginal") + names.map(name => (name, name)).to-dict(),
+))
+
+#let study = settings.recovery
+#listed([Fits to #study.datasets Cholesky fields on #grouped(study.points) points. Coverage is of #percent(tables.recovery.first().level) intervals from #study.replicates replicates. The ratio compares bootstrap standard errors from #grouped(study.comparison) STB and as many Cholesky replicates.], "recovery", data-table(
+  tables.recovery.map(row => row + (coverage: percent(row.coverage))),
+  (model: "Model", parameter: "Parameter", "true": "True", mean_estimate: "Mean estimate", spread: "Spread", coverage: "Coverage", stb_over_cholesky: "STB / Cholesky", ratio_error: "Its s.e.", failed: "Failed fits"),
+))

@@ -1,0 +1,113 @@
+STUDY_TABLES = summaries(
+    *(f"scenarios_{group}" for group in GROUPS),
+    "accuracy",
+    "cross_check",
+    "envelope_paper",
+    "envelope_balanced",
+    "timing",
+    "comparison",
+    "large_scale",
+    "regions",
+    "audit",
+    "cut_bias",
+    "claims",
+    "wave_count",
+    "application",
+    "estimates",
+    "recovery",
+)
+STUDY_FIGURES = pictures(
+    *(f"semivariograms_{group}" for group in GROUPS),
+    "envelope_paper",
+    "envelope_balanced",
+    "timing",
+    "maps",
+    "regions",
+    "cut_bias",
+    "wave_count",
+    "application",
+)
+GATES = [f"{RESULTS}/semivariograms.passed", f"{RESULTS}/audit.passed"]
+
+
+rule compare:
+    input:
+        tables=STUDY_TABLES,
+    output:
+        **table("changes", "Record"),
+    log:
+        f"{LOGS}/compare.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        reference=lambda wildcards: str(ROOT / "results" / "reference"),
+    script:
+        "../scripts/compare.py"
+
+
+rule provenance:
+    input:
+        large_scale=f"{RESULTS}/large_scale.csv",
+        after=STUDY_TABLES + STUDY_FIGURES,
+    output:
+        **table("costs", "Record"),
+        record=f"{RESULTS}/provenance.json",
+    log:
+        f"{LOGS}/provenance.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        logs=lambda wildcards: LOGS,
+        settings=SETTINGS,
+    script:
+        "../scripts/provenance.py"
+
+
+rule build_report:
+    input:
+        sources=sorted((ROOT / "paper").glob("*.typ")),
+        tables=STUDY_TABLES + summaries("discrepancies", "changes", "costs"),
+        figures=STUDY_FIGURES,
+        provenance=f"{RESULTS}/provenance.json",
+    output:
+        pdf=report(f"{RESULTS}/report.pdf", caption=caption("report"), category="Record"),
+    log:
+        f"{LOGS}/build_report.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        printed=PRINTED,
+    script:
+        "../scripts/build_report.py"
+
+
+rule publish:
+    input:
+        results=publishable,
+        figures=STUDY_FIGURES,
+    output:
+        stamp=f"{RESULTS}/published.txt",
+    log:
+        f"{LOGS}/publish.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        optional=lambda wildcards: summaries("benchmark"),
+    script:
+        "../scripts/publish.py"
