@@ -51,7 +51,7 @@ def fit(arguments: Namespace) -> int:
         whole("--bootstrap", arguments.bootstrap, at_least=2)
     starts = {
         "nu": 0.5,
-        "mu": max(3.5, dim / 2 + 3 + (arguments.nu or 0)),
+        "mu": max(3.5, dim / 2 + 2.5 + (arguments.nu or 0) * (arguments.model != "kummer")),
         "ell": 0.5,
         "scale": diagonal / 20,
         "support": diagonal / 4,

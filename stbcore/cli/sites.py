@@ -135,7 +135,9 @@ def project(degrees: Array, row_names: Sequence[str]) -> Array:
     up = np.sin(lat0) * np.sin(lat) + np.cos(lat0) * np.cos(lat) * np.cos(lon - lon0)
     angle = np.arctan2(np.hypot(east, north), up)
     if angle.max() > np.pi / 3:
-        raise ValueError(f"{row_names[int(angle.argmax())]} is over 60 degrees from the centre: too wide for a flat map")
+        raise ValueError(
+            f"{row_names[int(angle.argmax())]} is over 60 degrees from the centre: too wide for a flat map"
+        )
     stretch = 1 / np.sinc(angle / np.pi)
     note(
         f"projected to kilometres about {np.degrees(lon0):.2f}, {np.degrees(lat0):.2f} degrees; "

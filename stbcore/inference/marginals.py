@@ -10,6 +10,9 @@ import numpy as np
 from stbcore.runtime.checks import Array, one_of, read_only, real
 from stbcore.runtime.jit import kernel
 
+# Below this g, Tukey's skewing is the identity to the last bit, and its formula could underflow.
+_FLAT = 1e-30
+
 
 @dataclass(frozen=True)
 class Marginal(ABC):
@@ -94,7 +97,7 @@ class TukeyGH(Marginal):
         object.__setattr__(self, "h", real("h", self.h, at_least=0))
 
     def _bend(self, z: Array) -> Array:
-        return (np.expm1(self.g * z) / self.g if self.g else z) * np.exp(self.h * z * z / 2)
+        return (np.expm1(self.g * z) / self.g if abs(self.g) > _FLAT else z) * np.exp(self.h * z * z / 2)
 
     def _unbend(self, y: Array) -> tuple[Array, Array]:
         return _invert_tukey(read_only(y), self.g, self.h)
@@ -107,7 +110,7 @@ def _invert_tukey(y: Array, g: float, h: float) -> tuple[Array, Array]:
     for index in range(len(y)):
         x, low, high, slope, moved = min(max(math.asinh(y[index]), -30), 30), -30.0, 30.0, 1.0, 60.0
         for _ in range(200):
-            skewed, stretch = math.expm1(g * x) / g if g else x, math.exp(h * x * x / 2)
+            skewed, stretch = math.expm1(g * x) / g if abs(g) > _FLAT else x, math.exp(h * x * x / 2)
             error, slope = skewed * stretch - y[index], (math.exp(g * x) + h * x * skewed) * stretch
             step = error / slope
             if abs(step) < 1e-13 or high - low < 1e-13:

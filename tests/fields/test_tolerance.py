@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+import stbcore as stb
+from stbcore.fields import field as field_module
+from stbcore.fields import plan
+from tests.helpers import KERNEL_ERROR, uniform
+
+COUNT = 120_000
+FAMILIES = {
+    "matern": lambda dim: stb.Matern(0.5, 0.3, dim=dim, variance=1e-4),
+    "rough": lambda dim: stb.Matern(0.05, 0.3, dim=dim),
+    "kummer": lambda dim: stb.Kummer(1.5, 0.25, 0.1, dim=dim, variance=9),
+    "wendland": lambda dim: stb.GeneralizedWendland(1, 4, 1.0, dim=dim),
+}
+
+
+def layout(name, dim):
+    points = uniform(COUNT, dim)
+    if name == "thin":
+        points *= [30, 1e-3, 0][:dim]
+    elif name == "clustered":
+        points = 0.01 * points + uniform(5, dim, 1)[np.arange(COUNT) % 5]
+    elif name == "outliers":
+        points[::1000] *= 1e5
+    elif name == "far":
+        points += 3e4
+    return points
+
+
+@pytest.fixture
+def plans(monkeypatch):
+    """The plans that were carried out."""
+    used, lattice = [], field_module.Lattice
+    monkeypatch.setattr(field_module, "Lattice", lambda waves, chosen: used.append(chosen) or lattice(waves, chosen))
+    return used
+
+
+@pytest.mark.parametrize("shape", ["square", "thin", "clustered", "outliers", "far"])
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_sweep_never_exceeds_the_tolerance(dim, family, shape, plans):
+    model, points = FAMILIES[family](dim), layout(shape, dim)
+    field = stb.draw_field(model, 600, seed=dim)
+    exact = field(points)
+    for tolerance in (1e-2, 1e-6, 1e-9 if (family, shape) != ("rough", "far") else 1e-5):
+        assert np.abs(field(points, tolerance) - exact).max() <= tolerance * np.sqrt(model.variance)
+    assert plans or family == "rough", "the sweep must exercise the lattice"
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-8])
+def test_many_waves_go_through_finufft(dim, tolerance, plans, monkeypatch):
+    costs = plan._lattice_costs
+    monkeypatch.setattr(plan, "_lattice_costs", lambda *arguments: costs(*arguments) * [[np.inf], [1]])
+    field, points = stb.draw_field(stb.Matern(1, 0.2, dim=dim), 30_000, 1), uniform(30_000, dim)
+    assert np.abs(field(points, tolerance)[:1500] - field(points[:1500])).max() <= tolerance
+    assert plans[0].fft_error
+
+
+def test_without_finufft_the_product_serves(monkeypatch, plans):
+    monkeypatch.setattr(plan, "find_spec", lambda name: None)
+    field, points = stb.draw_field(stb.Matern(1, 0.2), 10_000, 1), uniform(30_000)
+    assert np.abs(field(points, 1e-6)[:1500] - field(points[:1500])).max() <= 1e-6
+    assert plans[0].fft_error is None
+
+
+def test_hopeless_cases_take_the_direct_sum(plans):
+    field = stb.draw_field(stb.Matern(0.5, 1e-5), 500, 1)
+    for points in (uniform(COUNT), uniform(50)):
+        assert np.array_equal(field(points, 1e-6), field(points))
+    assert not plans
+
+
+def test_identical_points():
+    field, points = stb.draw_field(stb.Matern(0.5, 1), seed=1), np.ones((COUNT, 2))
+    np.testing.assert_allclose(field(points, 1e-6), field(points[:1])[0], rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("tolerance", [None, 1e-3, 1e-9])
+@pytest.mark.parametrize("shape", [(300,), (400, 300), (3, 30_000), (3000, 1), (70, 20, 50), (4, 3, 5, 2), (0, 4)])
+def test_grids_match_scattered_points(shape, tolerance):
+    field = stb.draw_field(stb.Matern(0.75, 0.3, dim=len(shape)), 1100, 1)
+    axes = [uniform(size, 1, size)[:, 0] for size in shape]
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(shape))
+    found = field.on_grid(*axes, tolerance=tolerance)
+    np.testing.assert_allclose(found, field(points).reshape(shape), rtol=0, atol=tolerance or KERNEL_ERROR)
+    assert np.array_equal(stb.simulate_grid(field.model, axes, 2, 1, waves=1100, tolerance=tolerance)[0], found)
+
+
+def test_grid_tolerance_holds_with_very_fast_waves(plans):
+    field, axis = stb.draw_field(stb.Matern(0.1, 0.3), seed=1), np.linspace(100, 101, 500)
+    points = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
+    assert np.abs(field.on_grid(axis, axis, tolerance=1e-8).ravel() - field(points)).max() <= 1e-8
+    assert plans
+
+
+@pytest.mark.parametrize(("offset", "tolerance"), [(0, 1e-12), (0, 0), (0, -1), (1e9, 1e-9)])
+def test_a_tolerance_below_the_rounding_floor_is_refused(offset, tolerance):
+    field, points = stb.draw_field(stb.Matern(0.5, 0.12), seed=1), uniform(10) + offset
+    with pytest.raises(ValueError, match="rounding floor"):
+        field(points, tolerance)
+    with pytest.raises(ValueError, match="rounding floor"):
+        field.on_grid(*points.T, tolerance=tolerance)

@@ -1,0 +1,100 @@
+import shutil
+
+import pytest
+
+from stbcore.runtime.files import atomic_path, spreadsheet_text
+from stbcore.runtime.threads import for_each_block
+from tests.helpers import ROOT, output_of, start_python
+
+PRELUDE = """
+import hashlib, numpy as np, stbcore as stb
+points = np.random.default_rng(0).random((150_000, 2))
+def digest(_=None):
+    model = stb.GeneralizedWendland(0, 1.75, 0.3)
+    batch, field = stb.simulate(model, points[:900], 37, 1, waves=200), stb.draw_field(model, 500, 1)
+    parts = [batch, field(points), field(points, 1e-6), stb.draw_field(model, 30_000, 1)(points[:20_000], 1e-4)]
+    parts.append(stb.semivariogram(points[:900], batch, [0, 0.1, 0.5]).gamma)
+    return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+"""
+
+
+def test_threads_forks_and_concurrent_callers_give_the_same_bits():
+    busy = """
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+print(digest())
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(*pool.map(digest, range(2)))
+print(*ThreadPoolExecutor(2).map(digest, range(2)))
+"""
+    one = output_of(start_python(PRELUDE + "print(digest())", NUMBA_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1"))
+    assert output_of(start_python(PRELUDE + busy, NUMBA_NUM_THREADS="3")).split() == one.split() * 5
+
+
+def test_import_is_light():
+    code = """
+import sys, stbcore
+from numba.core.registry import CPUDispatcher
+ours = [module for name, module in sys.modules.items() if name.startswith("stbcore")]
+print(sum(len(each.signatures) for module in ours for each in vars(module).values() if isinstance(each, CPUDispatcher)))
+print(*{"pandas", "matplotlib", "snakemake", "finufft", "skfem", "workflows"} & set(sys.modules))
+"""
+    assert output_of(start_python(code)).split() == ["0"]
+
+
+ONE_WAVE = """
+import numpy as np
+from stbcore.fields.direct import sum_waves
+out = np.empty(1)
+sum_waves(np.zeros((1, 2)), np.zeros(1), np.ones(1), np.zeros((1, 2)), out)
+print(round(out[0], 6))
+"""
+
+
+@pytest.fixture
+def copy(tmp_path):
+    shutil.copytree(ROOT / "stbcore", tmp_path / "stbcore", ignore=shutil.ignore_patterns("__pycache__"))
+    return tmp_path
+
+
+def test_cache_survives_a_race_and_follows_a_helper_in_another_file(copy):
+    assert [output_of(each) for each in [start_python(ONE_WAVE, copy) for _ in range(4)]] == ["1.0\n"] * 4
+    assert list(copy.rglob("*.nbi"))
+    helper = copy / "stbcore" / "runtime" / "cosine.py"
+    helper.write_text(helper.read_text().replace("\nLEADING = ", "\nLEADING = 2 * "))
+    assert output_of(start_python(ONE_WAVE, copy)) == "2.0\n"
+
+
+def test_works_where_no_cache_can_be_written(copy):
+    """Files stand where the folders would go, which stops root too."""
+    for package in copy.rglob("__init__.py"):
+        (package.parent / "__pycache__").touch()
+    (copy / "home").touch()
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(copy / "home" / "absent"))
+    assert output_of(start_python(ONE_WAVE, copy, **nowhere)) == "1.0\n"
+    assert not list(copy.rglob("*.nbi"))
+
+
+def test_a_failure_in_any_block_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        for_each_block(lambda start, stop: 1 / (start - 70), 100, 1)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    (target := tmp_path / "out.csv").write_text("old")
+    with pytest.raises(OSError), atomic_path(target) as path:
+        path.write_text("half")
+        raise OSError
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_formulas_are_quoted_and_numbers_are_not():
+    assert list(map(spreadsheet_text, ["=1+1", "@a", "-2+3", "-2.5", "+1e3", "-", "a=b"])) == [
+        "'=1+1",
+        "'@a",
+        "'-2+3",
+        "-2.5",
+        "+1e3",
+        "-",
+        "a=b",
+    ]
