@@ -20,6 +20,7 @@ from stbcore.runtime.checks import Array, require_memory
 
 _DELIMITERS = ",;\t| "
 _HEADER_ROWS = 100
+_SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -110,6 +111,8 @@ def read_table(path: str, count_wanted: Callable[[list[str]], int], encoding: st
         raise ValueError(f"{source}, after line {line}: a quote is out of place or never closed ({error})") from None
     if not rows:
         raise ValueError(f"{source} has no rows of data under a header")
+    if best[0][0] and key(rows[-1][0]).rstrip(":") in _SUMMARIES:
+        raise ValueError(f"{source}, line {lines[-1]} is a {rows[-1][0]!r} row, not a point; remove or rename it")
     used = [index for index, name in enumerate(header) if name or any(row[index] for row in rows)]
     if len(used) < len(header):
         header, rows = [header[index] for index in used], [[row[index] for index in used] for row in rows]

@@ -51,6 +51,7 @@ def test_saved_forms_give_the_clean_result(form, run):
         ("x,y,w\n1,2,3\n", "no column named 'z'"),
         ("Lon,Lat,z\n1,2,3\n", "--project"),
         ("x,y,z\n1,2,NA\n", "every z is missing"),
+        ("name,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3 is a 'Total' row"),
         ("PK\x03\x04", "save the table as CSV"),
     ],
 )

@@ -139,6 +139,21 @@ def _kernels(bench: Bench) -> Iterator[Row]:
         yield f"2,048 x 2,048 grid, tolerance {tolerance}: speed over scattered", bench.ratio(scattered, gridded, 3), ""
 
 
+def _awkward_layouts(bench: Bench) -> Iterator[Row]:
+    """Where a lattice cannot pay, asking for a tolerance must not cost much."""
+    ratios = {}
+    for dim in (1, 2, 3):
+        field = stb.draw_field(replace(_MODEL, dim=dim), seed=1)
+        cube = bench.points.ravel()[: dim * (150_000 // bench.shrink)].reshape(-1, dim)
+        rows = np.arange(len(cube))[:, None]
+        layouts = {"cube": cube, "wide": 1e4 * cube, "thin": cube * [300, 0.01, 0.01][:dim], "far": cube + 1e5}
+        layouts |= {"clusters": 0.01 * cube + 100 * (rows % 5), "outliers": cube * np.where(rows % 100, 1, 1e5)}
+        for name, points in layouts.items():
+            ratios[f"{dim}-D {name}"] = bench.ratio(partial(field, points, 1e-6), partial(field, points), 3)
+    slowest = max(ratios, key=ratios.__getitem__)
+    yield "tolerance 1e-6, awkward layouts: time over direct", ratios[slowest], f"worst is {slowest}"
+
+
 def _scenarios(bench: Bench, scenarios: list[dict[str, Any]]) -> Iterator[Row]:
     models = {entry["id"]: build_model(entry) for entry in scenarios}
     sites, count = bench.points[: 5000 // min(bench.shrink, 5)], max(1000 // bench.shrink, 8)
@@ -203,7 +218,13 @@ def benchmark(scenarios: list[dict[str, Any]], study: dict[str, Any], seed: int,
     if not all(map(find_spec, ("gstools_core", "gstools_cython", "gstlearn"))):
         raise ModuleNotFoundError('the benchmark needs the extra named benchmark: pip install ".[benchmark]"')
     bench, rows = Bench(study, seed), []
-    for part in (_kernels(bench), _scenarios(bench, scenarios), _fitting(bench), _peers(bench)):
+    for part in (
+        _kernels(bench),
+        _awkward_layouts(bench),
+        _scenarios(bench, scenarios),
+        _fitting(bench),
+        _peers(bench),
+    ):
         for measure, value, remark in part:
             progress(f"benchmark: {measure}: {value:.3g} {remark}")
             rows.append({"measure": measure, "value": value, "remark": remark, "machine": machine()})

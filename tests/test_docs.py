@@ -1,0 +1,48 @@
+import re
+import shlex
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+
+import stbcore
+from stbcore.cli.options import _EXAMPLES
+from tests.examples import PAGES, ROOT, blocks, commands, run_page
+
+EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@EACH_PAGE
+def test_examples_run(page, tmp_path):
+    run_page(page, tmp_path)
+
+
+@EACH_PAGE
+def test_workflow_commands_plan_a_run(page, tmp_path):
+    """Dry runs: the real ones take up to an hour and a half."""
+    for text in blocks(page, "yaml"):
+        (tmp_path / text.split()[1]).write_text(text)  # Each starts with a comment that names its file.
+    for line in commands(page, "make"):
+        subprocess.run(f"{line.partition('#')[0]} --dry-run", shell=True, cwd=ROOT, check=True, capture_output=True)
+    for line in commands(page, "snakemake"):
+        words = [word.replace("workflows/", f"{ROOT}/workflows/") for word in shlex.split(line, comments=True)[1:]]
+        if "--report" in words or ("--profile" in words and not find_spec("snakemake_executor_plugin_slurm")):
+            continue  # The workflow test and the cluster check run these.
+        place = ["--snakefile", ROOT / "Snakefile", "--dry-run"]
+        done = subprocess.run(
+            [sys.executable, "-m", "snakemake", *place, *words], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{line}\n{done.stdout}{done.stderr}"
+
+
+@EACH_PAGE
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_manual_has_every_help_example_and_public_name():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    wanted = [line.strip() for text in _EXAMPLES.values() for line in text.splitlines()] + stbcore.__all__
+    assert [each for each in wanted if each not in manual] == []
