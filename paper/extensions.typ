@@ -10,7 +10,7 @@ semivariogram scatters more than a Gaussian field's. The balanced scheme gives e
 takes one spectral radius from each of L equally likely strata. Its covariance is still exact; its marginal is
 Gaussian only in the limit. The Gaussian spread used here is a closed form, not a simulation.
 
-#picture("wave_count", [Spread over #grouped(settings.wave_count.realizations) realisations, and kurtosis at lag #settings.wave_count.increment_lag, with two standard errors.], "wave_count")
+#picture("wave_count", [Spread over #span(column(tables.wave_count, "realizations")) realisations, and kurtosis at lag #settings.wave_count.increment_lag, with two standard errors.], "wave_count")
 
 #let nearest = tables.wave_count.sorted(key: row => calc.abs(row.waves - settings.waves)).first().waves
 #let at-default = tables.wave_count.filter(row => row.waves == nearest)

@@ -66,7 +66,7 @@ properties:
       counts: *sizes
       sizes: *sizes
       scenario_size: *several
-      realizations: *several
+      realizations: {type: integer, minimum: 30}
       replications: *several
       references: {type: integer, minimum: 19}
       per_shard: *count

@@ -14,12 +14,14 @@ from workflows.scripts.job import progress, run_job
 from workflows.scripts.tables import write_table
 
 _INCREMENTS = 96
+# More waves than this get a third of the realisations, or they would take most of the study's time.
+_DEAR = 1000
 
 
 def wave_count(
     entry: dict[str, Any], size: int, study: dict[str, Any], envelope: dict[str, Any], seed: int, table: Path
 ) -> None:
-    model, count, lag = build_model(entry), study["realizations"], study["increment_lag"]
+    model, lag = build_model(entry), study["increment_lag"]
     label, edges = model_label(model), np.linspace(0, envelope["max_distance"], envelope["bins"] + 1)
     points = uniform_points(size, seed_for(seed, "waves", label, size))
     exact = gaussian_spread(model, points, edges)
@@ -30,6 +32,7 @@ def wave_count(
     rows = []
     for scheme in SCHEMES:
         for waves in study["counts"]:
+            count = study["realizations"] // (1 if waves <= _DEAR else 3)
             fields = stb.simulate(
                 model,
                 everywhere,
@@ -52,6 +55,7 @@ def wave_count(
                     "points": size,
                     "scheme": scheme,
                     "waves": waves,
+                    "realizations": count,
                     "first_bin": ratios[0],
                     "last_bin": ratios[-1],
                     "worst_bin": ratios[worst],
