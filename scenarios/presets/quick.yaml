@@ -10,9 +10,9 @@ wave_count:
   sizes: [150, 300]
   scenario_size: 500
   realizations: 200
-  replications: 10
-  references: 99
-  per_shard: 10
+  replications: 20
+  references: 199
+  per_shard: 20
 application: {replicates: 5, most_points: 500}
 recovery: {points: 250, datasets: 2, replicates: 4, comparison: 6}
 benchmark: {shrink: 50, rounds: 1}
