@@ -13,21 +13,21 @@ from stbcore.runtime.jit import helper, kernel
 
 @helper
 def _schedule(frequencies: Array, phases: Array, amplitudes: Array) -> Array:
-    """What each step of the pipeline reads: one wave's angles in half turns, and the last one's amplitude."""
+    """What each step of the pipeline reads: one wave's angles in turns, and the amplitude from two waves back."""
     count, dim = frequencies.shape
-    table = np.zeros((count + 1, dim + 2))
+    table = np.zeros((count + 2, dim + 2))
     for wave in range(count):
-        table[wave + 1, 0] = amplitudes[wave] * LEADING
-        table[wave, 1] = phases[wave] * (1 / np.pi)
+        table[wave + 2, 0] = amplitudes[wave] * (2 * LEADING**2)
+        table[wave, 1] = phases[wave] * (0.5 / np.pi)
         for axis in range(dim):
-            table[wave, 2 + axis] = frequencies[wave, axis] * (1 / np.pi)
+            table[wave, 2 + axis] = frequencies[wave, axis] * (0.5 / np.pi)
     return table
 
 
 @cache
 def _summation(fixed_dim: int) -> Any:
     """The kernel with its loop over axes unrolled for `fixed_dim`; 0 takes any dimension."""
-    lanes = 32 if simd.register_width() == 8 else 12  # As many as fit in the registers without spilling.
+    lanes = 4 * simd.register_width()
 
     def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
         dim = fixed_dim if fixed_dim else points.shape[1]
@@ -38,17 +38,17 @@ def _summation(fixed_dim: int) -> Any:
             for lane in range(used):
                 for axis in range(dim):
                     block[axis, lane] = points[start + lane, axis]
-            total = angle = square = signed = simd.splat(0.0, lanes)
+            total = angle = square = simd.splat(0.0, lanes)
             # Three waves are in flight, a stage apart, so that no stage waits for the one before it.
             for step in range(len(table)):
-                total = simd.fma(monic(square), signed, total)
-                whole = simd.rint(angle)
-                rest = angle - whole
-                square, signed = rest * rest, simd.negate_where_odd(table[step, 0], whole)
+                half = monic(square)  # cos(2x) = 2 cos(x)^2 - 1, which needs no sign for the half angle.
+                total = simd.fma(simd.fma(half, half, -0.5 / LEADING**2), table[step, 0], total)
+                rest = angle - simd.rint(angle)
+                square = rest * rest
                 angle = simd.splat(table[step, 1], lanes)
                 for axis in range(dim):
                     angle = simd.fma(simd.load(block, axis * lanes, lanes), table[step, 2 + axis], angle)
-            simd.store(block, dim * lanes, simd.fma(monic(square), signed, total))
+            simd.store(block, dim * lanes, total)
             for lane in range(used):
                 out[start + lane] = block[dim, lane]
 

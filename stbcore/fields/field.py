@@ -18,7 +18,7 @@ from stbcore.runtime.checks import Array, largest_coordinate, output, point_tabl
 from stbcore.runtime.seeds import Seed, Streams
 from stbcore.runtime.threads import for_each_block
 
-ROUNDING_FLOOR = 1e-11
+ROUNDING_FLOOR = 5e-11
 _SAMPLE = 2048
 
 
@@ -75,8 +75,8 @@ class Field:
             out[start:stop] = values
 
         # A few milliseconds a chunk: long beside the call, short enough to share out and to interrupt.
-        chunk_size = min(max(4_000_000 // (len(direct[1]) + 1), 1024), 32768, len(points) // 4 + 1024)
-        for_each_block(evaluate, len(points), chunk_size // 96 * 96)
+        chunk_size = min(max(16_000_000 // (len(direct[1]) + 1), 1024), 32768, len(points) // 16 + 1024)
+        for_each_block(evaluate, len(points), chunk_size // 32 * 32)
         return out
 
     def _on_grid(self, axes: Sequence[Array], tolerance: float | None, out: NDArray[Any]) -> Array:

@@ -7,13 +7,13 @@ import numpy as np
 from stbcore.runtime import simd
 from stbcore.runtime.checks import Array
 from stbcore.runtime.cosine import cos_pi
-from stbcore.runtime.jit import helper, kernel
+from stbcore.runtime.jit import helper, kernel, scalar_helper
 
 # Below this shape a gamma variate can underflow, so it is drawn as a logarithm.
 _TINY_SHAPE = 0.05
 
 
-@helper
+@scalar_helper
 def _gamma(rng: np.random.Generator, shape: float) -> float:
     if shape == 0.5:
         return 0.5 * rng.standard_normal() ** 2
@@ -42,7 +42,7 @@ def gaussian_mixture_radii(rng: np.random.Generator, count: int, dim: int, nu: f
     return radii
 
 
-@helper
+@scalar_helper
 def inverse_beta(rng: np.random.Generator, first: float, second: float) -> float:
     """1 / B for B ~ Beta(first, second). A second shape of 0 is the limit B = 1."""
     if second == 0:

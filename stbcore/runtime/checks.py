@@ -53,8 +53,9 @@ def one_of(name: str, value: Any, options: Collection[str]) -> str:
 
 def read_only(array: ArrayLike) -> Array:
     """A contiguous float64 view that cannot be written: the one input type that kernels compile for."""
-    view = np.require(array, np.float64, ("C", "A", "E")).view()
-    view.flags.writeable = False
+    converted = np.asarray(array, np.float64, order="C")
+    view = converted.view() if converted.flags.aligned else converted.copy()
+    view.setflags(write=False)
     return view
 
 

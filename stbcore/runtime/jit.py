@@ -49,6 +49,11 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(**_OPTIONS)(function)  # type: ignore[call-overload]
 
 
+def scalar_helper(function: Callable[..., Any]) -> Any:
+    """A helper that makes no arrays, and so can skip the atomic reference counts on its arguments."""
+    return numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function)  # type: ignore[call-overload]
+
+
 def helper(function: Callable[..., Any]) -> Any:
     """A function for kernels to call. It is compiled into them, and so needs no cache."""
     return numba.njit(forceinline=True, **_OPTIONS)(function)  # type: ignore[call-overload]

@@ -30,7 +30,7 @@ Row = tuple[str, float, str]
 
 _MODEL = stb.Matern(0.5, 0.12)
 _PEAK_LANES = 12 * simd.register_width()
-_MULTIPLICATIONS = 9  # Of one term in 2-D: two for the phase, a square, five for the polynomial, one to add it.
+_MULTIPLICATIONS = 10  # Of one term in 2-D: two for the phase, two squares, five for the polynomial, one to add it.
 
 
 @kernel
