@@ -25,6 +25,7 @@ Gaussian only in the limit. The Gaussian spread used here is a closed form, not 
 == An application to station data
 
 #let study = settings.application
+#let gaussian-fits = column(tables.application.filter(row => row.marginal == "gaussian"), "log_likelihood")
 *These are not the data of the paper's supplement*, which we do not have, so nothing here confirms or disputes its numbers.
 We apply its method to the column #raw(study.value) of #raw(study.data.split("/").last()).
 #if study.data.ends-with("usprecip.csv") [
@@ -35,7 +36,10 @@ We apply its method to the column #raw(study.value) of #raw(study.data.split("/"
 Each model has a nugget and a constant mean, and is fitted by pairwise likelihood over #study.neighbours nearest
 neighbours. The parameter μ is held at #study.kummer_mu for Kummer and #study.wendland_mu for Wendland. Standard errors and
 the information criterion (CLIC) come from #study.replicates balanced STB replicates. The criterion is lowest for the
-#tables.application.first().family model with the #tables.application.first().marginal marginal. The likelihood sees
+#tables.application.first().family model with the #tables.application.first().marginal marginal. With the Gaussian
+marginal the families' log-likelihoods lie within
+#shown(calc.max(..gaussian-fits) - calc.min(..gaussian-fits)) of one another, so read any gap in the criterion beyond that
+as a difference in penalty, not in fit. The likelihood sees
 only near pairs, so the fitted curves need not follow the data at long lags.
 
 #picture("application", [The data, one unconditional realisation, and fitted (lines) against empirical (dots) semivariograms.], "draw_application")

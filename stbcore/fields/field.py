@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from stbcore.fields.direct import sum_waves
 from stbcore.fields.grid import add_on_grid, checked_axes, point_blocks
 from stbcore.fields.lattice import Lattice
-from stbcore.fields.plan import Planner, plan_for_points, rounding
+from stbcore.fields.plan import Planner, plan_for_points, rounding, sample_of
 from stbcore.fields.waves import Waves, check_resolution, check_waves, draw_waves
 from stbcore.models.base import Model, checked_model
 from stbcore.runtime.checks import Array, largest_coordinate, output, point_table, read_only, real
@@ -19,7 +19,6 @@ from stbcore.runtime.seeds import Seed, Streams
 from stbcore.runtime.threads import for_each_block
 
 ROUNDING_FLOOR = 5e-11
-_SAMPLE = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +57,8 @@ class Field:
         waves = direct = self._waves()
         lattice = None
         if tolerance is not None and len(points):
-            # Golden-ratio steps cannot fall in step with the rows of an ordered layout.
-            rows = (np.arange(min(_SAMPLE, len(points))) * 0.6180339887498949 % 1 * len(points)).astype(int)
-            sample = read_only(points[rows])
-            self._check_floor(tolerance, np.abs(sample[:33]))
-            if plan := plan_for_points(waves, tolerance, math.sqrt(self.model.variance), sample, len(points)):
+            self._check_floor(tolerance, np.abs(sample_of(points, 33)))
+            if plan := plan_for_points(waves, tolerance, math.sqrt(self.model.variance), points):
                 lattice, direct = Lattice(waves, plan), self._waves(~plan.slow)
 
         def evaluate(start: int, stop: int) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stbcore.fields.waves import Waves
-from stbcore.runtime.checks import Array
+from stbcore.runtime.checks import Array, read_only
 
 _ORDERS = (4, 8, 12, 16)
 _MOST_NODES = 2**25
@@ -122,12 +122,18 @@ def _lattice_costs(nodes: Array, longest: Array, waves: NDArray[Any], dim: int, 
     return np.stack([product, np.where(usable, transform, math.inf)])
 
 
-def plan_for_points(waves: Waves, tolerance: float, deviation: float, sample: Array, count: int) -> Plan | None:
-    """Try the sample's whole box, then boxes that leave outliers to the direct sum."""
+def sample_of(points: NDArray[Any], size: int) -> Array:
+    """Rows at golden-ratio steps, which cannot fall in step with an ordered layout."""
+    return read_only(points[(np.arange(min(size, len(points))) * 0.6180339887498949 % 1 * len(points)).astype(int)])
+
+
+def plan_for_points(waves: Waves, tolerance: float, deviation: float, points: NDArray[Any]) -> Plan | None:
+    """Try the whole box of a sample, then boxes that leave outliers to the direct sum."""
+    count, dim = points.shape
     # Below this, planning itself would cost a tenth of the direct sum.
-    if sample.shape[1] > 3 or count * len(waves[1]) * DIRECT_TERM < 3e7 + 3000 * len(waves[1]):
+    if dim > 3 or count * len(waves[1]) * DIRECT_TERM < 3e7 + 3000 * len(waves[1]):
         return None
-    planner = Planner(waves, tolerance, deviation, count, gridded=False)
+    planner, sample = Planner(waves, tolerance, deviation, count, gridded=False), sample_of(points, 2048)
     ordered, plans, volume = np.sort(sample, axis=0), [], math.inf
     for trim in (0, 0.002, 0.02, 0.15):
         skipped = int(trim * len(sample))

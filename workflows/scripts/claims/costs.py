@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from workflows.scripts.claims.record import Claim, Evidence, listing
+from workflows.scripts.claims.record import CHANGES, Claim, Evidence, listing
 from workflows.scripts.comparison_table import exponent
 
 # Room for logarithmic factors and cache effects.
@@ -90,6 +90,7 @@ def _ranking(evidence: Evidence) -> Iterator[Claim]:
     yield Claim(
         "timing-spde-sampling", "1.3", "STB is faster than SPDE sampling even without the SPDE's set-up.", "about 3 times faster",
         f"SPDE over STB: {listing(sampling, '.2g')} for nu = {listing(sampling.index, 'g')}", "above 1", (sampling > 1).all(), source,
+        effect=f"{CHANGES}, in our implementation",
         fix="This depends on the implementation. Ours keeps the sparse factor between realisations, and counts it as set-up. Times with and without set-up are best reported apart.",
     )  # fmt: skip
     seconds = [entry["seconds"] for entry in evidence.printed["timing_seconds"]]

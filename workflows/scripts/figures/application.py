@@ -15,7 +15,7 @@ def draw(stations: Path, fits: list[Path], value: str, unit: str, png: Path, pdf
     figure = new_figure(9.5, 6.2)
     maps, curves = figure.subplots(2, 2)
     low, high = np.quantile(arrays["values"], [0.005, 0.995])
-    titles = (f"data: {value}", "one realisation of the best fit: {family}, {marginal}".format(**best["summary"]))
+    titles = (f"data: {value}", "one realisation at the lowest CLIC: {family}, {marginal}".format(**best["summary"]))
     for axes, title, values in zip(maps, titles, (arrays["values"], best["field"]), strict=True):
         shown = axes.scatter(
             *arrays["points"].T,
@@ -28,13 +28,13 @@ def draw(stations: Path, fits: list[Path], value: str, unit: str, png: Path, pdf
             rasterized=True,
         )
         axes.set_title(title, parse_math=False)
-        axes.set(aspect="equal", xlabel=unit, facecolor="0.85")
+        axes.set(aspect="equal", xlabel=f"x {unit}", ylabel=f"y {unit}", facecolor="0.85")
     figure.colorbar(shown, ax=list(maps), shrink=0.8)
     for axes, marginal in zip(curves, dict.fromkeys(record["summary"]["marginal"] for record in records), strict=True):
         for colour, record in zip(
             SERIES, (each for each in records if each["summary"]["marginal"] == marginal), strict=False
         ):
-            axes.plot(record["distance"], record["gamma"], "o", color=colour, alpha=0.6)
+            axes.plot(record["distance"], record["gamma"], "o", color="0.35")
             axes.plot(record["lags"], record["fitted"], color=colour, label=record["summary"]["family"])
         axes.set(
             title=f"{marginal} marginal",
