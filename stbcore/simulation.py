@@ -14,15 +14,15 @@ from stbcore.baselines.circulant import Circulant
 from stbcore.baselines.sparse_cholesky import SparseCholesky
 from stbcore.baselines.spde import Spde
 from stbcore.baselines.vecchia import Vecchia
-from stbcore.fields.direct import sum_waves
+from stbcore.fields.direct import sum_fields
 from stbcore.fields.field import Field, checked_tolerance
 from stbcore.fields.grid import checked_axes
-from stbcore.fields.waves import Waves, check_resolution, check_waves, draw_waves
+from stbcore.fields.waves import Waves, check_resolution, check_waves, draw_one, draw_waves
 from stbcore.inference.marginals import Gaussian, Marginal, as_marginal
 from stbcore.models.base import Model, checked_model
 from stbcore.runtime import checks
 from stbcore.runtime.checks import Array
-from stbcore.runtime.seeds import Seed, Streams
+from stbcore.runtime.seeds import Cursors, Seed, Streams
 from stbcore.runtime.threads import for_each_block, thread_count
 
 METHODS = ("stb", "cholesky", "sparse-cholesky", "vecchia", "spde")
@@ -62,18 +62,14 @@ def simulate(
     job = _Job.prepare(model, (len(table),), realizations, seed, mean, marginal, out, table)
     if job.rows.size and method == "stb":
         check_resolution(model, reach)
-        small = len(table) <= _SMALL
-        sites = checks.read_only(table) if small else table
-        whole_rows = small and len(job.rows) >= thread_count()
-
-        def evaluate(drawn: Waves, row: Array) -> None:
-            if whole_rows and tolerance is None and row.flags.carray:
-                sum_waves(*drawn, sites, np.asarray(row))
-            else:
-                Field(model, *drawn)._at(sites, tolerance, row)
-
+        whole_rows = len(table) <= _SMALL and len(job.rows) >= thread_count()
+        sites = checks.read_only(table) if whole_rows else table
         share = min(-(-len(job.rows) // (4 * thread_count())), 1 + 30_000_000 // ((len(table) + 500) * waves))
-        job.run_waves(waves, scheme, evaluate, block=share if whole_rows else len(job.rows))
+        block = share if whole_rows else len(job.rows)
+        if whole_rows and tolerance is None and job.rows.flags.carray:
+            job.run_stacks(waves, scheme, sites, block)
+        else:
+            job.run_waves(waves, scheme, lambda drawn, row: Field(model, *drawn)._at(sites, tolerance, row), block)
     elif job.rows.size:
         job.run_linear(point_sampler(model, checks.read_only(table), method, neighbours, mesh_size))
     return job.result
@@ -173,39 +169,44 @@ class _Job:
 
     def run_waves(self, count: int, scheme: str, evaluate: Callable[[Waves, Array], object], block: int) -> None:
         def fill(start: int, stop: int) -> None:
-            for row, rng in zip(self.rows[start:stop], self.streams.each(start, stop), strict=True):
-                evaluate(draw_waves(self.model, rng, count, scheme), row)
-                self._finish(row, rng)
+            rows, cursors = self.rows[start:stop], self.streams.cursors(start, stop)
+            for index, row in enumerate(rows):
+                evaluate(draw_one(self.model, cursors.only(index), count, scheme), row)
+            self._finish(rows, cursors)
+
+        for_each_block(fill, len(self.rows), block)
+
+    def run_stacks(self, count: int, scheme: str, points: Array, block: int) -> None:
+        """Small fields: each kernel serves a whole block of them in one call."""
+
+        def fill(start: int, stop: int) -> None:
+            rows, cursors = np.asarray(self.rows[start:stop]), self.streams.cursors(start, stop)
+            sum_fields(*draw_waves(self.model, cursors, count, scheme), points, rows)
+            self._finish(rows, cursors)
 
         for_each_block(fill, len(self.rows), block)
 
     def run_linear(self, sampler: LinearSampler) -> None:
         for start in range(0, len(self.rows), sampler.batch):
-            rows, noise = (
-                self.rows[start : start + sampler.batch],
-                np.zeros((sampler.batch, sampler.noise_size)),
-            )
-            states = []
-            for white, rng in zip(noise[: len(rows)], self.streams.each(start, start + len(rows)), strict=True):
+            rows, noise = self.rows[start : start + sampler.batch], np.zeros((sampler.batch, sampler.noise_size))
+            cursors = self.streams.cursors(start, start + len(rows))
+            for white, rng in zip(noise[: len(rows)], cursors.each(), strict=True):
                 rng.standard_normal(out=white)
-                states.append(rng.bit_generator.state)
             rows[:] = sampler.colour(noise)[: len(rows)]
-            for row, state in zip(rows, states, strict=True):
-                rng.bit_generator.state = state
-                self._finish(row, rng)
+            self._finish(rows, cursors)
 
-    def _finish(self, row: Array, rng: np.random.Generator) -> None:
-        if self.mean is None:
-            return
-        deviation, step = (
-            math.sqrt(self.model.variance + self.model.nugget),
-            max(1, _CHUNK * len(row) // row.size),
-        )
+    def _finish(self, rows: Array, cursors: Cursors) -> None:
+        if self.mean is not None:
+            for row, rng in zip(rows, cursors.each(), strict=True):
+                self._transform(row, self.mean, rng)
+
+    def _transform(self, row: Array, mean: Array, rng: np.random.Generator) -> None:
+        deviation, step = math.sqrt(self.model.variance + self.model.nugget), max(1, _CHUNK * len(row) // row.size)
         for start in range(0, len(row), step):
             part = row[start : start + step]
             if self.model.nugget:
                 part += math.sqrt(self.model.nugget) * rng.standard_normal(part.shape)
             with np.errstate(over="ignore"):
-                part[...] = self.marginal._from_gaussian(part, self.mean[start : start + step], deviation)
+                part[...] = self.marginal._from_gaussian(part, mean[start : start + step], deviation)
             if not np.isfinite(part).all():
                 raise ValueError(f"marginal={self.marginal} overflows with this mean and variance")

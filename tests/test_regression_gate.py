@@ -100,9 +100,10 @@ def without_phase(frequencies, phases, rng):
 def test_a_fault_in_the_waves_is_caught(fault, name, monkeypatch):
     draw = simulation.draw_waves
 
-    def faulty(model, rng, count, scheme):
-        frequencies, phases, amplitudes = draw(model, rng, count, scheme)
-        return *map(read_only, fault(frequencies, phases, rng)), amplitudes
+    def faulty(model, cursors, count, scheme):
+        frequencies, phases, amplitudes = draw(model, cursors, count, scheme)
+        spoilt = [fault(*each) for each in zip(frequencies, phases, cursors.each(), strict=True)]
+        return *map(read_only, zip(*spoilt, strict=True)), amplitudes
 
     monkeypatch.setattr(simulation, "draw_waves", faulty)
     assert not passes(name)

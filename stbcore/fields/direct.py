@@ -29,33 +29,39 @@ def _summation(fixed_dim: int) -> Any:
     """The kernel with its loop over axes unrolled for `fixed_dim`; 0 takes any dimension."""
     lanes = 4 * simd.register_width()
 
-    def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
+    def sum_fields(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
         dim = fixed_dim if fixed_dim else points.shape[1]
-        table = _schedule(frequencies, phases, amplitudes)
         block = np.zeros((dim + 1, lanes))
-        for start in range(0, len(points), lanes):
-            used = min(lanes, len(points) - start)
-            for lane in range(used):
-                for axis in range(dim):
-                    block[axis, lane] = points[start + lane, axis]
-            total = angle = square = simd.splat(0.0, lanes)
-            # Three waves are in flight, a stage apart, so that no stage waits for the one before it.
-            for step in range(len(table)):
-                half = monic(square)  # cos(2x) = 2 cos(x)^2 - 1, which needs no sign for the half angle.
-                total = simd.fma(simd.fma(half, half, -0.5 / LEADING**2), table[step, 0], total)
-                rest = angle - simd.rint(angle)
-                square = rest * rest
-                angle = simd.splat(table[step, 1], lanes)
-                for axis in range(dim):
-                    angle = simd.fma(simd.load(block, axis * lanes, lanes), table[step, 2 + axis], angle)
-            simd.store(block, dim * lanes, total)
-            for lane in range(used):
-                out[start + lane] = block[dim, lane]
+        for field in range(len(out)):
+            table = _schedule(frequencies[field], phases[field], amplitudes[field])
+            for start in range(0, len(points), lanes):
+                used = min(lanes, len(points) - start)
+                for lane in range(used):
+                    for axis in range(dim):
+                        block[axis, lane] = points[start + lane, axis]
+                total = angle = square = simd.splat(0.0, lanes)
+                # Three waves are in flight, a stage apart, so that no stage waits for the one before it.
+                for step in range(len(table)):
+                    half = monic(square)  # cos(2x) = 2 cos(x)^2 - 1, which needs no sign for the half angle.
+                    total = simd.fma(simd.fma(half, half, -0.5 / LEADING**2), table[step, 0], total)
+                    rest = simd.off_whole(angle)
+                    square = rest * rest
+                    angle = simd.splat(table[step, 1], lanes)
+                    for axis in range(dim):
+                        angle = simd.fma(simd.load(block, axis * lanes, lanes), table[step, 2 + axis], angle)
+                simd.store(block, dim * lanes, total)
+                for lane in range(used):
+                    out[field, start + lane] = block[dim, lane]
 
-    return kernel(sum_waves)
+    return kernel(sum_fields)
+
+
+def sum_fields(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
+    """Write each field's sums to its row of `out`, on one thread. The inputs must be `read_only` arrays."""
+    dim = points.shape[1]
+    _summation(dim if dim <= 3 else 0)(frequencies, phases, amplitudes, points, out)
 
 
 def sum_waves(frequencies: Array, phases: Array, amplitudes: Array, points: Array, out: Array) -> None:
-    """Write the sum at each point to `out`, on one thread. The inputs must be `read_only` arrays."""
-    dim = points.shape[1]
-    _summation(dim if dim <= 3 else 0)(frequencies, phases, amplitudes, points, out)
+    """`sum_fields` for one field."""
+    sum_fields(frequencies[None], phases[None], amplitudes[None], points, out[None])

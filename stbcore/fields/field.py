@@ -12,7 +12,7 @@ from stbcore.fields.direct import sum_waves
 from stbcore.fields.grid import add_on_grid, checked_axes, point_blocks
 from stbcore.fields.lattice import Lattice
 from stbcore.fields.plan import Planner, plan_for_points, rounding, sample_of
-from stbcore.fields.waves import Waves, check_resolution, check_waves, draw_waves
+from stbcore.fields.waves import Waves, check_resolution, check_waves, draw_one
 from stbcore.models.base import Model, checked_model
 from stbcore.runtime.checks import Array, largest_coordinate, output, point_table, read_only, real
 from stbcore.runtime.seeds import Seed, Streams
@@ -127,4 +127,4 @@ def draw_field(model: Model, waves: int = 1000, seed: Seed = None, scheme: str =
     realisation scatter as those of a Gaussian field do. Both have the model's covariance for any `waves`.
     """
     count = check_waves(waves, scheme)
-    return Field(checked_model(model), *draw_waves(model, Streams(seed).at(0), count, scheme))
+    return Field(checked_model(model), *draw_one(model, Streams(seed).cursors(0, 1), count, scheme))

@@ -1,13 +1,14 @@
-"""Draw the frequencies, phases and amplitudes of one realisation."""
+"""Draw the frequencies, phases and amplitudes of realisations."""
 
 import math
 
 import numpy as np
 
 from stbcore.models.base import Model
-from stbcore.models.variates import spread_over_sphere
+from stbcore.models.variates import isotropic_vectors
 from stbcore.runtime.checks import Array, one_of, read_only, whole
 from stbcore.runtime.jit import kernel
+from stbcore.runtime.seeds import Cursors, enter, leave
 
 SCHEMES = ("paper", "balanced")
 MOST_WAVES = 10_000_000
@@ -24,25 +25,49 @@ def check_waves(count: int, scheme: str) -> int:
     return whole("waves", count, at_least=1, at_most=MOST_WAVES)
 
 
-def draw_waves(model: Model, rng: np.random.Generator, count: int, scheme: str) -> Waves:
+def draw_waves(model: Model, cursors: Cursors, count: int, scheme: str) -> Waves:
+    """Each array has a row for each stream."""
     balanced = scheme == "balanced"
     if balanced:
-        radii = model._radius_quantile((np.arange(count) + rng.random(count)) / count)
+        levels = (np.arange(count) + _uniforms(cursors, count)) / count
+        radii = model._radius_quantile(levels.ravel()).reshape(levels.shape)
     else:
-        radii = model._draw_radii(rng, count)
-    size, limit = math.sqrt(2 * model.variance / count), _FASTEST / model._typical_length
-    frequencies, phases, amplitudes = _complete(rng, radii, model.dim, limit, size, balanced)
-    if model.ratios is not None:
-        frequencies = model._stretch_frequencies(frequencies)
-    return read_only(frequencies), read_only(phases), read_only(amplitudes)
+        radii = model._draw_radii(cursors, count)
+    frequencies = isotropic_vectors(cursors, radii, model.dim, _FASTEST / model._typical_length)
+    phases, amplitudes = _phases_and_amplitudes(cursors, count, math.sqrt(2 * model.variance / count), balanced)
+    return read_only(model._stretch_frequencies(frequencies)), read_only(phases), read_only(amplitudes)
+
+
+def draw_one(model: Model, cursors: Cursors, count: int, scheme: str) -> Waves:
+    """The waves of a single stream."""
+    (frequencies,), (phases,), (amplitudes,) = draw_waves(model, cursors, count, scheme)
+    return frequencies, phases, amplitudes
 
 
 @kernel
-def _complete(rng: np.random.Generator, radii: Array, dim: int, limit: float, size: float, constant: bool) -> Waves:
-    frequencies = spread_over_sphere(rng, radii, dim, limit)
-    phases = 2 * math.pi * rng.random(len(radii))
-    amplitudes = np.full(len(radii), size) if constant else size * np.sqrt(rng.standard_exponential(len(radii)))
-    return frequencies, phases, amplitudes
+def _uniforms(cursors: Cursors, count: int) -> Array:
+    values = np.empty((len(cursors.saved), count))
+    for row in range(len(values)):
+        rng = enter(cursors, row)
+        for index in range(count):
+            values[row, index] = rng.random()
+        leave(cursors, row)
+    return values
+
+
+@kernel
+def _phases_and_amplitudes(cursors: Cursors, count: int, size: float, constant: bool) -> tuple[Array, Array]:
+    phases, amplitudes = np.empty((len(cursors.saved), count)), np.empty((len(cursors.saved), count))
+    for row in range(len(phases)):
+        rng = enter(cursors, row)
+        for index in range(count):
+            phases[row, index] = 2 * math.pi * rng.random()
+        for index in range(count):
+            amplitudes[row, index] = 1.0 if constant else rng.standard_exponential()
+        for index in range(count):  # Apart from the draws, the roots vectorise.
+            amplitudes[row, index] = size * math.sqrt(amplitudes[row, index])
+        leave(cursors, row)
+    return phases, amplitudes
 
 
 def check_resolution(model: Model, largest_coordinate: float) -> None:

@@ -15,9 +15,10 @@ from stbcore.models import anisotropy
 from stbcore.models.table import CorrelationTable
 from stbcore.models.variates import isotropic_vectors
 from stbcore.runtime.checks import Array, non_negative, read_only, real, require_memory, whole
-from stbcore.runtime.seeds import Seed, Streams
+from stbcore.runtime.seeds import Cursors, Seed, Streams
 
-RadiusSampler = Callable[[np.random.Generator, int], Array]
+# Draws a row of radii from each stream.
+RadiusSampler = Callable[[Cursors, int], Array]
 
 # Radii above this are redrawn just above it, so that they and their squares stay finite.
 _LARGEST_RADIUS = 1e150
@@ -97,9 +98,9 @@ class Model(ABC):
         """`count` draws from the spectral measure, shape (count, dim), in radians per unit length."""
         count = whole("count", count, at_least=0)
         require_memory(f"count={count}", 8.0 * count * (self.dim + 2), "draw the frequencies in parts")
-        rng = Streams(seed).at(0)
-        vectors = isotropic_vectors(rng, self._draw_radii(rng, count), self.dim, _LARGEST_RADIUS)
-        return self._stretch_frequencies(vectors)
+        cursors = Streams(seed).cursors(0, 1)
+        vectors = isotropic_vectors(cursors, self._draw_radii(cursors, count), self.dim, _LARGEST_RADIUS)
+        return self._stretch_frequencies(vectors)[0]
 
     def practical_range(self, level: float = 0.05) -> float:
         """The distance at which the correlation falls to `level`."""
@@ -136,7 +137,7 @@ class Model(ABC):
         return points if self._stretch is None else read_only(np.einsum("ij,nj->ni", self._stretch, points))
 
     def _stretch_frequencies(self, vectors: Array) -> Array:
-        return vectors if self._stretch is None else np.einsum("ni,ij->nj", vectors, self._stretch, order="C")
+        return vectors if self._stretch is None else np.einsum("rni,ij->rnj", vectors, self._stretch, order="C")
 
     @property
     @abstractmethod

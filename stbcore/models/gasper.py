@@ -8,6 +8,7 @@ import numpy as np
 from stbcore.models.hyp1f2 import Hyp1F2
 from stbcore.models.rejection import RejectionSampler
 from stbcore.runtime.checks import Array
+from stbcore.runtime.seeds import Cursors
 
 LARGEST_CUT = 200
 
@@ -52,7 +53,12 @@ class GasperSampler:
             self._components[n] = RejectionSampler(function, 2 * n + self._dim - 1)
         return self._components[n]
 
-    def __call__(self, rng: np.random.Generator, count: int) -> Array:
-        counts = rng.multinomial(count, self._probabilities)
-        parts = [self.component(n).draw(rng, int(size), self._support) for n, size in enumerate(counts) if size]
-        return rng.permutation(np.concatenate([np.empty(0), *parts]))
+    def __call__(self, cursors: Cursors, count: int) -> Array:
+        radii = np.empty((len(cursors.saved), count))
+        for row, sizes in enumerate([rng.multinomial(count, self._probabilities) for rng in cursors.each()]):
+            stream, ends = cursors.only(row), np.cumsum(sizes)
+            for n in np.flatnonzero(sizes).tolist():
+                radii[row, ends[n] - sizes[n] : ends[n]] = self.component(n).draw(stream, int(sizes[n]), self._support)
+        for drawn, rng in zip(radii, cursors.each(), strict=True):
+            rng.shuffle(drawn)
+        return radii

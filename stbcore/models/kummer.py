@@ -64,7 +64,7 @@ class Kummer(Model):
 
     @cached_property
     def _draw_radii(self) -> RadiusSampler:
-        return lambda rng, count: gaussian_mixture_radii(rng, count, self.dim, self.nu, self.mu, self.scale)
+        return lambda cursors, count: gaussian_mixture_radii(cursors, count, self.dim, self.nu, self.mu, self.scale)
 
     @cached_property
     def _radius_quantile(self) -> Callable[[Array], Array]:

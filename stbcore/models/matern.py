@@ -44,7 +44,7 @@ class Matern(Model):
 
     @cached_property
     def _draw_radii(self) -> RadiusSampler:
-        return lambda rng, count: gaussian_mixture_radii(rng, count, self.dim, self.nu, math.inf, self.scale)
+        return lambda cursors, count: gaussian_mixture_radii(cursors, count, self.dim, self.nu, math.inf, self.scale)
 
     @cached_property
     def _radius_quantile(self) -> Callable[[Array], Array]:

@@ -13,6 +13,7 @@ from stbcore.models.hyp1f2 import TERMS, Hyp1F2, horner
 from stbcore.models.variates import inverse_beta
 from stbcore.runtime.checks import Array, Indices
 from stbcore.runtime.jit import helper, kernel
+from stbcore.runtime.seeds import Cursors, enter, leave
 
 _STRIPS = 16
 # Covers rounding in the table, which is near 1e-13.
@@ -52,7 +53,7 @@ class RejectionSampler:
 
     def draw(
         self,
-        rng: np.random.Generator,
+        cursors: Cursors,
         count: int,
         support: float = 1.0,
         betas: tuple[float, float, float, float] = (1.0, 0.0, 1.0, 0.0),
@@ -60,7 +61,7 @@ class RejectionSampler:
         """T / (support sqrt(U V)), where `betas` holds the two shapes of U and then those of V."""
         tail = (self.function.end, self.tail_index, self.tail_ceiling, self.function.tail.lag)
         body = (self._guide, self._cumulative, self.strips, self.function.coefficients, float(self.power))
-        return _draw(rng, count, *body, self._series, *tail, support, *betas)
+        return _draw(cursors, count, *body, self._series, *tail, support, *betas)
 
 
 @helper
@@ -77,7 +78,7 @@ def _tail_shape(series: Array, lag: float, x: float, t: float) -> float:
 
 @kernel
 def _draw(
-    rng: np.random.Generator,
+    cursors: Cursors,
     count: int,
     guide: Indices,
     cumulative: Array,
@@ -95,26 +96,30 @@ def _draw(
     v_first: float,
     v_second: float,
 ) -> Array:
-    out, filled = np.empty(count), 0
-    while filled < count:
-        choice, height = rng.random(), rng.random()
-        strip = guide[int(choice * len(guide))]
-        while cumulative[strip] <= choice:
-            strip += 1
-        if strip == len(strips):
-            x = math.exp(-rng.standard_exponential() / tail_index)
-            t = end / x
-            accepted = height * tail_ceiling < _tail_shape(series, lag, x, t)
-        elif height < strips[strip, 3]:  # Under the floor, where the height is uniform and serves as the position.
-            t, accepted = strips[strip, 0] + height / strips[strip, 3] * strips[strip, 1], True
-        else:
-            x = rng.random()
-            t = strips[strip, 0] + x * strips[strip, 1]
-            value = horner(coefficients[strip // _STRIPS], (strip % _STRIPS + x) / _STRIPS)
-            accepted = height * strips[strip, 2] < value * (t / (strips[strip, 0] + strips[strip, 1])) ** power
-        if accepted:
-            out[filled] = t
-            filled += 1
-    for index in range(count):
-        out[index] *= math.sqrt(inverse_beta(rng, u_first, u_second) * inverse_beta(rng, v_first, v_second)) / support
-    return out
+    radii = np.empty((len(cursors.saved), count))
+    for row in range(len(radii)):
+        rng, out, filled = enter(cursors, row), radii[row], 0
+        while filled < count:
+            choice, height = rng.random(), rng.random()
+            strip = guide[int(choice * len(guide))]
+            while cumulative[strip] <= choice:
+                strip += 1
+            if strip == len(strips):
+                x = math.exp(-rng.standard_exponential() / tail_index)
+                t = end / x
+                accepted = height * tail_ceiling < _tail_shape(series, lag, x, t)
+            elif height < strips[strip, 3]:  # Under the floor, where the height is uniform and serves as the position.
+                t, accepted = strips[strip, 0] + height / strips[strip, 3] * strips[strip, 1], True
+            else:
+                x = rng.random()
+                t = strips[strip, 0] + x * strips[strip, 1]
+                value = horner(coefficients[strip // _STRIPS], (strip % _STRIPS + x) / _STRIPS)
+                accepted = height * strips[strip, 2] < value * (t / (strips[strip, 0] + strips[strip, 1])) ** power
+            if accepted:
+                out[filled] = t
+                filled += 1
+        for index in range(count):
+            stretch = inverse_beta(rng, u_first, u_second) * inverse_beta(rng, v_first, v_second)
+            out[index] *= math.sqrt(stretch) / support
+        leave(cursors, row)
+    return radii

@@ -8,6 +8,7 @@ from stbcore.runtime import simd
 from stbcore.runtime.checks import Array
 from stbcore.runtime.cosine import cos_pi
 from stbcore.runtime.jit import helper, kernel, scalar_helper
+from stbcore.runtime.seeds import Cursors, enter, leave
 
 # Below this shape a gamma variate can underflow, so it is drawn as a logarithm.
 _TINY_SHAPE = 0.05
@@ -28,17 +29,20 @@ def _log_gamma(rng: np.random.Generator, shape: float) -> float:
 
 
 @kernel
-def gaussian_mixture_radii(rng: np.random.Generator, count: int, dim: int, nu: float, mu: float, scale: float) -> Array:
+def gaussian_mixture_radii(cursors: Cursors, count: int, dim: int, nu: float, mu: float, scale: float) -> Array:
     """|Z| / (scale sqrt(T)) with T = X / Y, X ~ Gamma(nu), Y ~ Gamma(mu); for infinite mu, T = 2 X."""
-    radii = np.empty(count)
-    for index in range(count):
-        chi_square = 2 * _gamma(rng, dim / 2)
-        if min(nu, mu) < _TINY_SHAPE:
-            log_y = math.log(0.5) if mu == math.inf else _log_gamma(rng, mu)
-            radii[index] = math.sqrt(chi_square) * math.exp((log_y - _log_gamma(rng, nu)) / 2) / scale
-        else:
-            y = 0.5 if mu == math.inf else _gamma(rng, mu)
-            radii[index] = math.sqrt(chi_square * y / _gamma(rng, nu)) / scale
+    radii = np.empty((len(cursors.saved), count))
+    for row in range(len(radii)):
+        rng = enter(cursors, row)
+        for index in range(count):
+            chi_square = 2 * _gamma(rng, dim / 2)
+            if min(nu, mu) < _TINY_SHAPE:
+                log_y = math.log(0.5) if mu == math.inf else _log_gamma(rng, mu)
+                radii[row, index] = math.sqrt(chi_square) * math.exp((log_y - _log_gamma(rng, nu)) / 2) / scale
+            else:
+                y = 0.5 if mu == math.inf else _gamma(rng, mu)
+                radii[row, index] = math.sqrt(chi_square * y / _gamma(rng, nu)) / scale
+        leave(cursors, row)
     return radii
 
 
@@ -75,17 +79,17 @@ def _directions(rng: np.random.Generator, count: int, dim: int) -> Array:
     return units
 
 
-@helper
-def spread_over_sphere(rng: np.random.Generator, radii: Array, dim: int, limit: float) -> Array:
-    """Vectors of these lengths in uniform directions. A length above `limit` is redrawn in [limit, 2 limit)."""
-    units, vectors = _directions(rng, len(radii), dim), np.empty((len(radii), dim))
-    for index in range(len(radii)):
-        radius = radii[index] if radii[index] <= limit else limit * (1 + rng.random())
-        for axis in range(dim):
-            vectors[index, axis] = radius * units[axis, index]
-    return vectors
-
-
 @kernel
-def isotropic_vectors(rng: np.random.Generator, radii: Array, dim: int, limit: float) -> Array:
-    return spread_over_sphere(rng, radii, dim, limit)
+def isotropic_vectors(cursors: Cursors, radii: Array, dim: int, limit: float) -> Array:
+    """Vectors of these lengths in uniform directions. A length above `limit` is redrawn in [limit, 2 limit)."""
+    rows, count = radii.shape
+    vectors = np.empty((rows, count, dim))
+    for row in range(rows):
+        rng = enter(cursors, row)
+        units = _directions(rng, count, dim)
+        for index in range(count):
+            radius = radii[row, index] if radii[row, index] <= limit else limit * (1 + rng.random())
+            for axis in range(dim):
+                vectors[row, index, axis] = radius * units[axis, index]
+        leave(cursors, row)
+    return vectors

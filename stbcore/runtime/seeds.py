@@ -1,12 +1,55 @@
 """One independent random stream for each realisation, reachable in constant time."""
 
+import ctypes
 import hashlib
 from collections.abc import Iterator
 from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+from stbcore.runtime.jit import helper
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+# SFC64's state: four words, and one for half a draw left over.
+_WORDS = 5
+
+
+class Cursors(NamedTuple):
+    """The positions of several streams, and one generator to read them all. `live` is that generator's own memory.
+
+    A kernel can thus serve many realisations in one call. Threads that return to Python for each one spend
+    longer waiting for the GIL than drawing.
+    """
+
+    rng: np.random.Generator
+    live: NDArray[np.uint64]
+    saved: NDArray[np.uint64]
+
+    def each(self) -> Iterator[np.random.Generator]:
+        """Yield the generator at each stream in turn, and remember how far it was read."""
+        for state in self.saved:
+            self.live[:] = state
+            yield self.rng
+            state[:] = self.live
+
+    def only(self, row: int) -> "Cursors":
+        return self._replace(saved=self.saved[row : row + 1])
+
+
+@helper
+def enter(cursors: Cursors, row: int) -> np.random.Generator:
+    for word in range(_WORDS):
+        cursors.live[word] = cursors.saved[row, word]
+    return cursors.rng
+
+
+@helper
+def leave(cursors: Cursors, row: int) -> None:
+    for word in range(_WORDS):
+        cursors.saved[row, word] = cursors.live[word]
 
 
 class Streams:
@@ -27,15 +70,18 @@ class Streams:
             seed = np.random.SeedSequence(seed)
         self._key = seed.generate_state(8).astype("<u4").tobytes()
 
-    def each(self, start: int, stop: int) -> Iterator[np.random.Generator]:
-        """Yield one generator, moved to the start of each stream in turn."""
+    def cursors(self, start: int, stop: int) -> Cursors:
+        """Streams `start` to `stop - 1`, each at its beginning."""
+        digests = b"".join(
+            hashlib.blake2b(index.to_bytes(8, "little"), key=self._key, digest_size=32).digest()
+            for index in range(start, stop)
+        )
+        saved = np.zeros((stop - start, _WORDS), np.uint64)
+        saved[:, :4] = np.frombuffer(digests, "<u8").reshape(-1, 4)
         bits = np.random.SFC64(0)
-        generator, state = np.random.Generator(bits), bits.state
-        for index in range(start, stop):
-            digest = hashlib.blake2b(index.to_bytes(8, "little"), key=self._key, digest_size=32).digest()
-            state["state"]["state"] = np.frombuffer(digest, "<u8")
-            bits.state = state
-            yield generator
-
-    def at(self, index: int) -> np.random.Generator:
-        return next(self.each(index, index + 1))
+        live = np.asarray((ctypes.c_uint64 * _WORDS).from_address(bits.ctypes.state_address))
+        if live[:4].tolist() != bits.state["state"]["state"].tolist():
+            raise RuntimeError(
+                f"NumPy {np.__version__} lays out the state of SFC64 in a way that stbcore does not know"
+            )
+        return Cursors(np.random.Generator(bits), live, saved)

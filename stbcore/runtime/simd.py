@@ -136,6 +136,22 @@ def _rint(typing: Any, a: Any) -> Any:
 
 
 @intrinsic
+def _off_whole(typing: Any, a: Any) -> Any:
+    """a - rint(a). AVX-512 does it in one step instead of three, with the same result."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        if vector.type.count != 8 or not _has("avx512dq"):
+            return builder.fsub(vector, _in_order(builder, _call(builder, "rint", vector)))
+        to_nearest, every_lane, usual_exceptions = _INT32(8), ir.IntType(8)(-1), _INT32(4)
+        arguments = [vector, to_nearest, vector, every_lane, usual_exceptions]
+        signature = ir.FunctionType(vector.type, [argument.type for argument in arguments])
+        name = "llvm.x86.avx512.mask.reduce.pd.512"
+        return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+    return _lanewise(emit, a)
+
+
+@intrinsic
 def _negate_where_odd(typing: Any, value: Any, whole: Any) -> Any:
     def emit(builder: Any, value: Any, whole: Any) -> Any:
         bits = ir.VectorType(_INT64, whole.type.count)
@@ -182,5 +198,6 @@ load: Any = _load
 store: Any = _store
 fma: Any = _fma
 rint: Any = _rint
+off_whole: Any = _off_whole
 negate_where_odd: Any = _negate_where_odd
 total: Any = _total

@@ -1,7 +1,9 @@
 import shutil
 
+import numpy as np
 import pytest
 
+import stbcore as stb
 from stbcore.runtime.files import atomic_path, spreadsheet_text
 from stbcore.runtime.threads import for_each_block
 from tests.helpers import ROOT, output_of, start_python
@@ -62,7 +64,7 @@ def test_cache_survives_a_race_and_follows_a_helper_in_another_file(copy):
     assert list(copy.rglob("*.nbi"))
     helper = copy / "stbcore" / "runtime" / "cosine.py"
     helper.write_text(helper.read_text().replace("\nLEADING = ", "\nLEADING = 2 * "))
-    assert output_of(start_python(ONE_WAVE, copy)) == "2.0\n"
+    assert output_of(start_python(ONE_WAVE, copy)) == "7.0\n"  # 2 (2 cos 0)^2 - 1
 
 
 def test_works_where_no_cache_can_be_written(copy):
@@ -98,3 +100,10 @@ def test_formulas_are_quoted_and_numbers_are_not():
         "-",
         "a=b",
     ]
+
+
+def test_the_plainest_cpu_gives_the_same_field():
+    """A machine runs one of the vector paths, so the portable one has to be asked for."""
+    code = "import stbcore as stb; print(*stb.simulate(stb.Matern(2, 0.1), [[0.1, 0.2], [0.7, 0.4]], seed=1))"
+    plain = np.array(output_of(start_python(code, NUMBA_CPU_NAME="generic")).split(), float)
+    assert plain == pytest.approx(stb.simulate(stb.Matern(2, 0.1), [[0.1, 0.2], [0.7, 0.4]], seed=1), abs=1e-10)

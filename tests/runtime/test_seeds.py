@@ -1,0 +1,15 @@
+import numpy as np
+
+from stbcore.runtime.seeds import Streams
+
+
+def test_a_stream_resumes_where_it_stopped_whatever_its_neighbours_drew():
+    def draw(rng):  # An odd number of 32-bit draws leaves half a word in the generator.
+        return rng.integers(2**32, size=3, dtype=np.uint32)
+
+    together = Streams(1).cursors(0, 3)
+    rounds = [[draw(rng) for rng in together.each()] for _ in range(2)]
+    for index in range(3):
+        alone = next(Streams(1).cursors(index, index + 1).each())
+        assert np.array_equal([draw(alone), draw(alone)], [drawn[index] for drawn in rounds])
+    assert len(np.unique(rounds)) == 18
