@@ -94,7 +94,7 @@ def _replicates(fit: Fit, count: int, seed: Seed, method: str) -> Iterator[Array
     # The likelihood looks at the shortest lags, which few waves carry: so balance them, and add more with n.
     waves = int(np.clip(4 * len(points), 4000, 200_000))
     tolerance = 1e-8 if waves * len(points) > 1e9 else None
-    for rng in Streams(seed).each(0, count):
+    for rng in Streams(seed).cursors(0, count).each():
         yield simulate(
             fit.model,
             points,
@@ -111,5 +111,7 @@ def _replicates(fit: Fit, count: int, seed: Seed, method: str) -> Iterator[Array
 
 def _interval(sample: Array, estimate: float, level: float) -> tuple[float, float]:
     below = ((sample < estimate).sum() + (sample == estimate).sum() / 2 + 0.5) / (len(sample) + 1)
-    low, high = np.quantile(sample, ndtr(2 * ndtri(below) + ndtri([(1 - level) / 2, (1 + level) / 2])))
+    shares = ndtr(2 * ndtri(below) + ndtri([(1 - level) / 2, (1 + level) / 2]))
+    # The k-th of n replicates leaves k / (n + 1) below it on average; NumPy's default would narrow the interval.
+    low, high = np.quantile(sample, shares, method="weibull")
     return float(low), float(high)
