@@ -1,4 +1,8 @@
 # Timed rules claim every core, so that nothing else runs beside them.
+try:
+    EVERY_CORE = workflow.cores
+except WorkflowError:  # `snakemake --report` is given none.
+    EVERY_CORE = 1
 
 
 rule timing:
@@ -8,7 +12,7 @@ rule timing:
         f"{LOGS}/timing.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: EVERY_CORE
     resources:
         mem_mb=4000,
         runtime=30,
@@ -66,7 +70,7 @@ rule large_scale:
         f"{LOGS}/large_scale/{{scenario}}.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: EVERY_CORE
     resources:
         mem_mb=1000 + max(SETTINGS["large_scale"]["sizes"]) // 30_000,
         runtime=30,
@@ -107,7 +111,7 @@ rule benchmark:
         f"{LOGS}/benchmark.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: EVERY_CORE
     resources:
         mem_mb=4000,
         runtime=30,
