@@ -7,8 +7,15 @@ local_results=$(realpath "${1:-$root/results/quick}")
 scratch=$(mktemp -d)
 trap 'kill $(jobs -p) 2> /dev/null; wait; rm -rf "$scratch"' EXIT
 cd "$scratch"
-mkdir state spool
-export SLURM_CONF=$scratch/slurm.conf PATH=$root/.venv/bin:$PATH
+mkdir state spool bin
+export SLURM_CONF=$scratch/slurm.conf
+
+# The executor drops SLURM_* variables, and without this one a client would look for another cluster.
+for client in srun sbatch squeue scancel scontrol sinfo sacct sacctmgr; do
+    printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v "$client")" > "bin/$client"
+    chmod +x "bin/$client"
+done
+export PATH=$scratch/bin:$root/.venv/bin:$PATH
 
 cat > slurm.conf << END
 ClusterName=check
