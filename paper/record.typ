@@ -33,7 +33,7 @@ We may have misread the paper at any of these points, and would welcome correcti
   (item: "Machine", value: facts.machine + ", " + facts.system),
   (item: "Seeds", value: "Root seed " + str(settings.seed) + ". Each study, scenario and replication derives its own from it and its name."),
   (item: "Versions", value: facts.versions.pairs().map(pair => pair.join(" ")).join(", ")),
-  (item: "Changes", value: if statuses.len() == 0 { "No result moved from the published record." } else if statuses.all(row => row.status == "unpublished") { "There was no published record to compare with." } else {
+  (item: "Changes", value: if statuses.len() == 0 { "No result moved from the published record." } else if statuses.all(row => row.status == "unpublished") { "When it ran, this preset had no published record to compare with." } else {
     "These differ from the published record: " + column(statuses, "table").dedup().join(", ") + ". See changes.csv."
   }),
 ), (item: "Item", value: "Value"), widths: (auto, 1fr), size: 8.5pt)

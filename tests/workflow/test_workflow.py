@@ -64,6 +64,7 @@ def test_quick_preset_from_an_empty_folder(tmp_path):
     assert (claims.loc[sorted(LEADS - {"finite-l-spread"}), "verdict"] == "differs").all()
     identities = claims[claims["evidence"].str.startswith("audit.csv") & ~claims.index.isin(LEADS)]
     assert len(identities) > 40 and (identities["verdict"] == "confirmed").all()
+    assert set(pd.read_csv(results / "changes.csv")["status"]) == {"unpublished"}
     assert (results / "report.pdf").read_bytes().startswith(b"%PDF")
     assert {path.stem for path in (tmp_path / "figures" / "quick").glob("*.pdf")} >= {
         "semivariograms_custom",

@@ -44,7 +44,8 @@ rule compare:
         mem_mb=1000,
         runtime=10,
     params:
-        reference=lambda wildcards: str(ROOT / "results" / "reference"),
+        # The record is of the paper's sizes, so every value of another preset would seem to have moved.
+        reference=lambda wildcards: str(ROOT / "results" / "reference") if SETTINGS["preset"] == "paper" else None,
     script:
         "../scripts/compare.py"
 

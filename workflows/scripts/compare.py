@@ -58,10 +58,18 @@ def _same(old: Any, new: Any) -> bool:
     return bool(np.isclose(old, new, _RELATIVE, _ABSOLUTE, equal_nan=True))
 
 
-def compare(tables: list[Path], reference: str, csv: Path, tex: Path) -> None:
+def _summary(changes: pd.DataFrame) -> str:
+    if (changes["status"] == "unpublished").all():
+        return "this preset has no published record to compare with"
+    moved = changes[~changes["status"].isin(["same", "timing"])]["table"].value_counts()
+    listed = ", ".join(f"{name}: {count} differ" for name, count in moved.items())
+    return f"against the published record: {listed or 'nothing moved'}"
+
+
+def compare(tables: list[Path], reference: str | None, csv: Path, tex: Path) -> None:
     rows: list[tuple[Any, ...]] = []
     for path in tables:
-        if not (published := Path(reference, path.name)).exists():
+        if reference is None or not (published := Path(reference, path.name)).exists():
             rows.append((path.stem, "", "", "", "", "unpublished"))
             continue
         old, new, same = _cells(published), _cells(path), 0
@@ -79,11 +87,7 @@ def compare(tables: list[Path], reference: str, csv: Path, tex: Path) -> None:
         rows.append((path.stem, f"{same} values", "", "", "", "same"))
     changes = pd.DataFrame(rows, columns=["table", "row", "column", "reference", "current", "status"])
     write_table(changes, csv, tex)
-    moved = changes[changes["status"].isin(["moved", "added", "removed", "unpublished"])]["table"].value_counts()
-    progress(
-        "against the published record: "
-        + (", ".join(f"{name}: {count} differ" for name, count in moved.items()) or "nothing moved")
-    )
+    progress(_summary(changes))
 
 
 if __name__ == "__main__":
