@@ -70,6 +70,16 @@ def test_comparison_names_what_moved_and_does_not_judge_timings(tmp_path):
     ]
 
 
+def test_comparison_does_not_judge_verdicts_that_rest_on_timings(tmp_path):
+    (reference := tmp_path / "reference").mkdir()
+    for folder, verdict in ((reference, "confirmed"), (tmp_path, "differs")):
+        rows = [{"id": name, "verdict": verdict, "evidence": f"{name}.csv (rule x)"} for name in ("audit", "timing")]
+        write_table(rows, folder / "claims.csv")
+    compare([tmp_path / "claims.csv"], str(reference), tmp_path / "out.csv", tmp_path / "out.tex")
+    changes = read_tables(tmp_path / "out.csv").query("status != 'same'")
+    assert dict(zip(changes["row"], changes["status"], strict=True)) == {"audit": "moved", "timing": "timing"}
+
+
 @pytest.mark.parametrize(
     ("entry", "message"),
     [

@@ -52,6 +52,14 @@ def _cells(path: Path) -> dict[tuple[str, str], Any]:
     }
 
 
+def _timed_claims(path: Path) -> set[str]:
+    """Verdicts that rest on timings, and so may turn with the machine."""
+    if path.stem != "claims":
+        return set()
+    claims = read_tables(path)
+    return set(claims["id"][claims["evidence"].str.startswith(_TIMED_TABLES)])
+
+
 def _same(old: Any, new: Any) -> bool:
     if isinstance(old, str) or isinstance(new, str):
         return old == new
@@ -73,8 +81,12 @@ def compare(tables: list[Path], reference: str | None, csv: Path, tex: Path) -> 
             rows.append((path.stem, "", "", "", "", "unpublished"))
             continue
         old, new, same = _cells(published), _cells(path), 0
+        timed_claims = _timed_claims(path)
         for cell in {**old, **new}:
-            if path.stem in _TIMED_TABLES and cell[1] not in ("covariance_error", "mean_square"):
+            row, column = cell
+            if row in timed_claims or (
+                path.stem in _TIMED_TABLES and column not in ("covariance_error", "mean_square")
+            ):
                 status = "timing"
             elif cell not in old or cell not in new:
                 status = "added" if cell in new else "removed"
