@@ -20,7 +20,7 @@ Gaussian only in the limit. The Gaussian spread used here is a closed form, not 
 ))
 
 #picture("envelope_balanced", [The envelope test with balanced references: #grouped(settings.wave_count.replications) replications of #grouped(settings.wave_count.references) each.], "draw_envelope")
-#listed([Rejection rates with the balanced scheme.], "envelope_table", envelope-table(tables.envelope_balanced))
+#listed([Rejection rates with the balanced scheme. The Cholesky rows are the ones to set beside those of the paper's scheme.], "envelope_table", envelope-table(tables.envelope_balanced))
 
 == An application to station data
 

@@ -46,7 +46,7 @@ Those not checked need the authors' hardware or their supplement.
 #data-table(tables.discrepancies, (id: "Claim", section: "§", claim: "The paper's statement, in our words", effect: "Effect"), widths: (auto, auto, 1fr, auto), size: 8.5pt)
 
 *Our own code* holds #own-checks.filter(row => row.value <= row.tolerance).len() of #own-checks.len() checks against the
-high-precision formulas. Its exact samplers pass #exact-runs.filter(row => row.verdict == "pass").len() of
+high-precision formulas. Its exact samplers and its Cholesky reference pass #exact-runs.filter(row => row.verdict == "pass").len() of
 #exact-runs.len() semivariogram tests.
 
 *To rerun* anything, name its file: #raw("snakemake --cores 16 --force results/" + settings.preset + "/claims.csv").

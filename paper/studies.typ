@@ -47,11 +47,11 @@ As a check of power, we add a template whose range is multiplied by #study.wrong
   (model: "Model", template: "Template", mean_p: "Mean p", one: "p ≤ 0.01", five: "p ≤ 0.05", ten: "p ≤ 0.1", uniformity_p: "Uniformity p", verdict: "Verdict"),
 )
 #picture("envelope_paper", [Quantiles of the p-values (the paper's Figure 7). A curve above the band means a conservative test.], "draw_envelope")
-#listed([Rejection rates, and a Kolmogorov–Smirnov test of uniformity.], "envelope_table", envelope-table(tables.envelope_paper))
+#listed([Rejection rates, and a Kolmogorov–Smirnov test of uniformity. Rows marked _finding_ describe the scheme, and cannot fail the run.], "envelope_table", envelope-table(tables.envelope_paper))
 
 == Rival methods
 
-The rivals are our own implementations, so only ratios carry over to other software. Set-up and each further
+The rivals are our own implementations, and other software may rank differently. Set-up and each further
 realisation are timed apart. For the other methods the error is exact, taken over sampled rows of the covariance matrix
 that the method really has. STB's covariance has no error over all draws, so we show the error given one draw of waves.
 
@@ -69,7 +69,7 @@ that the method really has. STB's covariance has no error over all draws, so we 
   #shown(ours("stb-fast", nu).realization_seconds / rival.realization_seconds) times that rival's time and needs no set-up.
 ]
 
-#listed([Seconds at #grouped(rival.points) points, beside the paper's at #grouped(printed.timing_points).], "timing", data-table(
+#listed([Seconds at #grouped(rival.points) points, beside the paper's at #grouped(printed.timing_points) points on its own hardware.], "timing", data-table(
   largest.filter(row => row.method != "sparse-cholesky").map(row => {
     let stated = printed.timing_seconds.find(entry => entry.method == row.method and entry.nu == row.nu)
     row + if stated == none { (:) } else { (paper: stated.seconds, paper_setup: stated.at("setup", default: none)) }

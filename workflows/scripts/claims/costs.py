@@ -91,7 +91,7 @@ def _ranking(evidence: Evidence) -> Iterator[Claim]:
         "timing-spde-sampling", "1.3", "STB is faster than SPDE sampling even without the SPDE's set-up.", "about 3 times faster",
         f"SPDE over STB: {listing(sampling, '.2g')} for nu = {listing(sampling.index, 'g')}", "above 1", (sampling > 1).all(), source,
         effect=f"{CHANGES}, in our implementation",
-        fix="This depends on the implementation. Ours keeps the sparse factor between realisations, and counts it as set-up. Times with and without set-up are best reported apart.",
+        fix="This depends on the implementation and the processor, so it may well hold for the software that the authors timed. Our SPDE keeps the sparse factor between realisations, and counts it as set-up. Times with and without set-up are best reported apart.",
     )  # fmt: skip
     seconds = [entry["seconds"] for entry in evidence.printed["timing_seconds"]]
     yield Claim(

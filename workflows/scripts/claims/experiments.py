@@ -46,7 +46,7 @@ def _parameters(evidence: Evidence) -> Iterator[Claim]:
         if name in printed["long_range_scenarios"]
     ]
     yield Claim(
-        "kummer-scales", "6", "The scales of scenarios 9-14 give this correlation at 0.1 or 0.5.", f"{printed['kummer_level']:.2f}",
+        "kummer-scales", "6", "Scenarios 9-14 have the stated correlation at distance 0.1 or 0.5.", f"{printed['kummer_level']:.2f}",
         f"{listing(found)}; with mu = 0.5, scenarios 10, 12, 14 give {listing(other)}", "within 0.01", (np.abs(found - printed["kummer_level"]) <= 0.01).all(), source,
         SLIP, "The printed level is the semivariogram's, not the correlation's. The scales of scenarios 10, 12 and 14 fit mu = 0.5, so either mu or those scales are misprinted. Each scenario is a valid model as printed, and is run so.",
     )  # fmt: skip
@@ -65,7 +65,7 @@ def _parameters(evidence: Evidence) -> Iterator[Claim]:
 
 def _semivariograms(evidence: Evidence) -> Iterator[Claim]:
     accuracy, printed = evidence.table("accuracy"), evidence.printed
-    fix = "The gap is the cut's short-lag bias; our bins are fine enough to show it. The exact sampler passes the same test."
+    fix = "The gap is the cut's short-lag bias; our bins are fine enough to show it. The exact sampler passes the same test. If the authors drew scenarios 5 and 7 from the Beta mixture, which covers them, their own curves are free of the two large gaps."
     for name, ids, sampler, text in (
         ("beta", printed["beta_scenarios"], "stb", "Mean semivariograms match theory in scenarios 1-4."),
         ("gasper", printed["gasper_scenarios"], "as-printed", "Mean semivariograms match theory in scenarios 5-8, with the cut Gasper sampler."),
@@ -86,7 +86,7 @@ def _distribution(evidence: Evidence) -> Iterator[Claim]:
     remedy = "Raise L about tenfold, or use equal amplitudes and stratified radii (the balanced scheme) at the same L."
     for template, name, text, fix in (
         ("stb", "envelope-stb", "With STB templates the envelope test's p-values are uniform.", {}),
-        ("cholesky", "envelope-cholesky", "With Cholesky templates they are uniform too.", {"fix": f"STB references scatter too widely, which makes the test conservative. {remedy}"}),
+        ("cholesky", "envelope-cholesky", "With Cholesky templates the envelope test's p-values are uniform.", {"fix": f"STB references scatter too widely, which makes the test conservative. {remedy}"}),
     ):  # fmt: skip
         rows = envelope[envelope["template"] == template]
         yield Claim(

@@ -13,7 +13,7 @@ def from_checks(evidence: Evidence, entries: list[dict[str, Any]]) -> Iterator[C
         names = entry.get("checks", [entry["id"]])
         checks = evidence.checks(*names)
         yield Claim(
-            measured=f"{entry.get('measure', 'largest error')} {checks['value'].max():.3g} in {len(checks)} case(s)",
+            measured=f"{entry.get('measure', 'largest error')}: {checks['value'].max():.3g} (cases: {len(checks)})",
             tolerance=f"at most {checks['tolerance'].max():.3g}",
             holds=(checks["value"] <= checks["tolerance"]).all(),
             evidence=f"audit.csv: {', '.join(names)} (rule audit_topic)",
@@ -25,7 +25,7 @@ def claims(evidence: Evidence) -> Iterator[Claim]:
     mass = evidence.checks("kummer-mass-long-range")
     yield Claim(
         "kummer-density-long-range", "4", "For mu <= d/2 the Kummer formula is not a Lebesgue density.", "no density",
-        f"it integrates to 1 within {mass['value'].max():.1g} in {len(mass)} case(s)", f"mass off 1 by over {mass['tolerance'].max():g}",
+        f"it integrates to 1 within {mass['value'].max():.1g} (cases: {len(mass)})", f"mass off 1 by over {mass['tolerance'].max():g}",
         (mass["value"] > mass["tolerance"]).any(), "audit.csv: kummer-mass-long-range, kummer-hankel (rule audit_topic)",
         SLIP, "The formula is a density for every mu > 0; it is only unbounded at the origin. The result is stronger than stated, and the sampler stands.",
     )  # fmt: skip
