@@ -4,6 +4,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
+import pandas as pd
 import pytest
 
 import stbcore
@@ -40,6 +41,15 @@ def test_workflow_commands_plan_a_run(page, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_counts_the_published_verdicts():
+    counts = pd.read_csv(ROOT / "results" / "reference" / "claims.csv")["verdict"].value_counts()
+    headline = (
+        f"Of {counts.sum()} statements in the paper, {counts['confirmed']} are confirmed, "
+        f"{counts['differs']} differ, and {counts['not-checked']} need"
+    )
+    assert headline in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_the_manual_has_every_help_example_and_public_name():
