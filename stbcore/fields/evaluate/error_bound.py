@@ -46,6 +46,12 @@ def rounding(waves: Waves, reach: Array) -> Array:
     return 4 * _EPSILON * np.abs(waves.amplitudes) * np.einsum("ld,d->l", np.abs(waves.frequencies), reach)
 
 
+def most_rounding(waves: Waves, reach: Array) -> float:
+    """A quick upper bound on the sum of `rounding`."""
+    fastest = max(waves.frequencies.max(initial=0), -waves.frequencies.min(initial=0))
+    return float(4 * _EPSILON * np.abs(waves.amplitudes).sum() * fastest * reach.sum())
+
+
 class SplineBound:
     """The bound for lattices that hold the slowest `cuts` waves, for each of several cuts at once.
 

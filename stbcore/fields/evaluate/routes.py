@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from stbcore.fields.evaluate import cost, single
 from stbcore.fields.evaluate.direct import sum_waves
-from stbcore.fields.evaluate.error_bound import check_floor, fft_floor, rounding
+from stbcore.fields.evaluate.error_bound import check_floor, fft_floor, most_rounding, rounding
 from stbcore.fields.evaluate.grid import add_on_grid, point_blocks
 from stbcore.fields.evaluate.lattice import Lattice
 from stbcore.fields.evaluate.plan import Planner, plan_for_points, sample_of
@@ -88,7 +88,7 @@ def sum_on_grid(
 
 
 def _split_off_fastest(waves: Waves, reach: Array, allowed: float | None) -> tuple[Waves, Waves]:
-    if allowed is None or (noise := rounding(waves, reach)).sum() <= allowed:
+    if allowed is None or most_rounding(waves, reach) <= allowed or (noise := rounding(waves, reach)).sum() <= allowed:
         return waves, waves[:0]
     ranking, fastest = np.argsort(noise), np.zeros(len(waves), bool)
     fastest[ranking[np.cumsum(noise[ranking]) > allowed]] = True

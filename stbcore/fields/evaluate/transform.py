@@ -12,8 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stbcore.fields.evaluate.cost import fft_upsampling, transform_slabs
+from stbcore.fields.evaluate.spreading import real_transform, upsampling_for
 from stbcore.fields.waves import Waves
 from stbcore.runtime import Array, for_each_block
+
+# FINUFFT's accuracy is a root-mean-square estimate, so it is asked for this many times more than is needed.
+_MARGIN = 100.0
+# With fewer waves, spreading is a small part of FINUFFT's time, and not worth compiling a kernel for.
+_MANY_WAVES = 250_000
 
 
 class EvenGrid(NamedTuple):
@@ -30,8 +36,8 @@ def even_grid(axes: Sequence[Array]) -> EvenGrid:
 
 
 def accuracy_for(allowed: float, waves: Waves) -> float:
-    """What to ask of FINUFFT. Its accuracy is a root-mean-square estimate, hence the factor."""
-    return allowed / (100 * math.sqrt(max(np.einsum("l,l->", waves.amplitudes, waves.amplitudes), 1e-300)))
+    """What to ask of FINUFFT."""
+    return allowed / (_MARGIN * math.sqrt(max(np.einsum("l,l->", waves.amplitudes, waves.amplitudes), 1e-300)))
 
 
 def transform(per_cell: Array, strengths: NDArray[Any], shape: tuple[int, ...], accuracy: float) -> Array:
@@ -45,7 +51,16 @@ def transform(per_cell: Array, strengths: NDArray[Any], shape: tuple[int, ...], 
 
 
 def write_by_transform(waves: Waves, axes: Sequence[Array], steps: Array, accuracy: float, out: NDArray[Any]) -> None:
-    """Slabs along the longest axis bound the memory, and give the threads a share each."""
+    upsampling = upsampling_for(out.shape, _MARGIN * accuracy) if len(waves) >= _MANY_WAVES else None
+    if upsampling is None:
+        _write_in_slabs(waves, axes, steps, accuracy, out)
+        return
+    centre = np.array([axis[0] for axis in axes]) + steps * (np.array(out.shape) // 2)
+    real_transform(waves, centre, steps, upsampling, out)
+
+
+def _write_in_slabs(waves: Waves, axes: Sequence[Array], steps: Array, accuracy: float, out: NDArray[Any]) -> None:
+    """By FINUFFT. Slabs along the longest axis bound the memory, and give the threads a share each."""
     turns = np.ascontiguousarray(waves.frequencies.T) * (steps[:, None] / (2 * math.pi))
     folded = 2 * math.pi * (turns - np.rint(turns))
     longest = int(np.argmax(out.shape))
