@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from stbcore.models.kummer import Kummer
     from stbcore.models.marginals import LogNormal, SinhArcsinh, TukeyGH
     from stbcore.models.matern import Matern
+    from stbcore.models.multivariate import Multivariate
     from stbcore.models.nested import Nugget
     from stbcore.simulators.simulate import simulate, simulate_grid
 
@@ -39,6 +40,7 @@ _EXPORTS = {
     "models.kummer": ("Kummer",),
     "models.marginals": ("LogNormal", "SinhArcsinh", "TukeyGH"),
     "models.matern": ("Matern",),
+    "models.multivariate": ("Multivariate",),
     "models.nested": ("Nugget",),
     "simulators.simulate": ("simulate", "simulate_grid"),
 }

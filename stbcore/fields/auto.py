@@ -9,8 +9,9 @@ Each octave then contributes its exact part of the covariance, whatever n is.
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from stbcore.fields import resolution
 from stbcore.fields.evaluate.plan import sample_of
 from stbcore.fields.waves import Waves
 from stbcore.models.base import Model
-from stbcore.runtime import Array, Cursors, for_each_block
+from stbcore.runtime import Array, Cursors, Indices, for_each_block
 from stbcore.spectral import stratified
 from stbcore.spectral.octaves import Octaves, Resolution
 
@@ -33,20 +34,33 @@ _NODES_PER_POINT, _RADIANS_PER_CELL = {1: 8.0, 2: 2.0, 3: 1.0}, 1.5
 _BLOCK = 1 << 14
 
 
-class AutoWaves:
-    """Draws realisations' waves. `total` overrides their number, and `points` are the sites, if they are scattered."""
+class Placed(NamedTuple):
+    """Waves without amplitudes. `numbers` count on from a random start, and `shares` add to 1, in each octave."""
+
+    octave: Indices
+    numbers: Indices
+    radii: Array
+    frequencies: Array
+    phases: Array
+    shares: Array
+
+
+# Gives the waves' phases and amplitudes.
+Weigh = Callable[[Placed], tuple[Array, Array]]
+
+
+class Allotment:
+    """How many waves each octave gets, and where they lie. `model` gives the dimension and the anisotropy.
+
+    `total` overrides their number, and `points` are the sites, if they are scattered.
+    """
 
     def __init__(
-        self, model: Model, sites: Resolution, total: int | None, points: NDArray[Any] | None, nugget: float
+        self, model: Model, exponents: Indices, wanted: Array, total: int | None, points: NDArray[Any] | None
     ) -> None:
         if model.dim > 3:
             raise ValueError(f"scheme='auto' needs 1 to 3 dimensions, got dim={model.dim}; use scheme='balanced'")
-        self._model, self._octaves = model, Octaves(model.sampler, model.dim, model.typical_length, sites)
-        wanted = self._octaves.wanted()
-        if nugget:
-            # White noise hides the faults of texture weaker than itself. They fall as the square of this share.
-            finer = model.variance * np.cumsum(self._octaves.filtered(math.inf, 1)[::-1])[::-1]
-            wanted = np.maximum(wanted * finer / (finer + nugget), 1)
+        self._model, self._exponents = model, exponents
         if points is not None:
             wanted = self._affordable(wanted, points)
         self._counts = (
@@ -64,15 +78,14 @@ class AutoWaves:
         with np.errstate(divide="ignore"):  # A thin domain's lattice is thin too, so the longer axes decide.
             cells_per_unit = ((nodes / np.cumprod(spans)) ** (1 / np.arange(1, model.dim + 1))).min()
         fastest = _RADIANS_PER_CELL * cells_per_unit / resolution.unit_steps(model).max()
-        direct_share = np.clip(self._octaves.exponents + 1 - math.log2(fastest), 0, 1)
+        direct_share = np.clip(self._exponents + 1 - math.log2(fastest), 0, 1)
         allowed = max(_DIRECT_TERMS / len(points), _FEWEST_DIRECT)
         # Every such octave is thinned alike, and one that straddles the lattice's limit less so.
         thinning = allowed / max(wanted[direct_share > 0].sum(), allowed)
         return np.maximum(wanted * np.minimum(1, thinning / np.maximum(direct_share, 1e-300)), 1)
 
-    def tolerance(self, reach: float) -> float:
-        """In standard deviations, for coordinates up to `reach`."""
-        octaves = self._octaves
+    def tolerance(self, octaves: Octaves, reach: float) -> float:
+        """In standard deviations, for this spectrum and coordinates up to `reach`."""
         finest = octaves.resolution.finest
         texture = octaves.filtered(octaves.resolution.busiest, 2).sum()
         unseen = _UNSEEN * math.sqrt(min(octaves.filtered(finest, 1).sum(), texture))
@@ -81,19 +94,24 @@ class AutoWaves:
         rounding = 1e-14 * reach * float(amplitudes @ radii)  # Ten times what rounding does to the phases.
         return min(max(float(np.clip(unseen, *_TOLERANCES)), rounding), 1.0)
 
-    def draw(self, cursors: Cursors) -> Waves:
+    def draw(self, cursors: Cursors, value_shape: tuple[int, ...], weigh: Weigh) -> Waves:
         shape = (len(cursors.saved), self.count)
-        frequencies, phases, amplitudes = np.empty((*shape, self._model.dim)), np.empty(shape), np.empty(shape)
+        frequencies = np.empty((*shape, self._model.dim))
+        phases, amplitudes = np.empty(shape + value_shape), np.empty(shape + value_shape)
+
+        def fill(row: int, keys: Any, start: int, stop: int) -> None:
+            some, placed = (row, slice(start, stop)), self._place(keys, start, stop)
+            frequencies[some] = placed.frequencies
+            phases[some], amplitudes[some] = weigh(placed)
+
         for row, rng in enumerate(cursors.each()):
             # Keys go by the octave's own exponent, so that other parameters leave its waves where they were.
-            keys = stratified.mix(rng.integers(2**64, size=1, dtype=np.uint64), self._octaves.exponents)
-            for_each_block(
-                partial(self._fill, keys, frequencies[row], phases[row], amplitudes[row]), self.count, _BLOCK
-            )
+            keys = stratified.mix(rng.integers(2**64, size=1, dtype=np.uint64), self._exponents)
+            for_each_block(partial(fill, row, keys), self.count, _BLOCK)
         return Waves(frequencies, phases, amplitudes)
 
-    def _fill(self, keys: Any, frequencies: Array, phases: Array, amplitudes: Array, start: int, stop: int) -> None:
-        model, octaves = self._model, self._octaves
+    def _place(self, keys: Any, start: int, stop: int) -> Placed:
+        model = self._model
         octave = np.repeat(np.arange(len(keys)), np.diff(self._starts.clip(start, stop)))
         index = np.arange(start, stop) - self._starts[octave]
         positions, copies = np.divmod(index, stratified.COPIES)
@@ -101,13 +119,36 @@ class AutoWaves:
         chosen = scramblers[octave * stratified.COPIES + copies]
         cube = [stratified.coordinate(axis, positions, chosen[:, axis]) for axis in range(model.dim)]
 
-        radii = np.exp2(octaves.exponents[octave] + cube[0])
+        radii = np.exp2(self._exponents[octave] + cube[0])
         vectors = np.stack([radii * each for each in _half_sphere(*cube[1:])], axis=1)
-        frequencies[start:stop] = vectors if model.stretch is None else np.einsum("ni,ij->nj", vectors, model.stretch)
-        phases[start:stop] = (stratified.mix(keys[octave], index) >> np.uint64(11)) * (2 * math.pi / 2**53)
+        frequencies = vectors if model.stretch is None else np.einsum("ni,ij->nj", vectors, model.stretch)
+        phases = (stratified.mix(keys[octave], index) >> np.uint64(11)) * (2 * math.pi / 2**53)
         # A count such as 7.25 means eight waves, the last with a quarter of the weight.
-        weights = np.minimum(self._counts[octave] - index, 1) * (octaves.factors / self._counts)[octave]
-        amplitudes[start:stop] = np.sqrt(2 * model.variance * weights * octaves.mass_per_octave(radii))
+        shares = np.minimum(self._counts[octave] - index, 1) / self._counts[octave]
+        starts = (stratified.mix(keys, np.array([-1])) >> np.uint64(2)).astype(np.int64)
+        return Placed(octave, starts[octave] + index, radii, frequencies, phases, shares)
+
+
+class AutoWaves:
+    """Draws realisations' waves. `total` and `points` are as for `Allotment`, and `nugget` is the whole model's."""
+
+    def __init__(
+        self, model: Model, sites: Resolution, total: int | None, points: NDArray[Any] | None, nugget: float
+    ) -> None:
+        self._variance, self._octaves = model.variance, Octaves(model.sampler, model.dim, [model.typical_length], sites)
+        wanted = self._octaves.wanted(nugget / model.variance)
+        self._allotment = Allotment(model, self._octaves.exponents, wanted, total, points)
+        self.count = self._allotment.count
+
+    def tolerance(self, reach: float) -> float:
+        return self._allotment.tolerance(self._octaves, reach)
+
+    def draw(self, cursors: Cursors) -> Waves:
+        return self._allotment.draw(cursors, (), self._weigh)
+
+    def _weigh(self, placed: Placed) -> tuple[Array, Array]:
+        masses = self._octaves.mass_per_octave(placed.radii) * self._octaves.factors[placed.octave]
+        return placed.phases, np.sqrt(2 * self._variance * placed.shares * masses)
 
 
 def _half_sphere(*uniform: Array) -> list[Any]:
@@ -130,7 +171,7 @@ def _shared(wanted: Array, total: int) -> Array:
 
 def shows_stripes(model: Model, sites: Resolution, waves: int) -> bool:
     """Whether so few of `waves` independent ones carry the finest texture that the eye can pick them out."""
-    octaves, differences = Octaves(model.sampler, model.dim, model.typical_length, sites), sites.differences.max()
+    octaves, differences = Octaves(model.sampler, model.dim, [model.typical_length], sites), sites.differences.max()
     mean_gain, mean_square = (octaves.filtered(sites.busiest, order).sum() for order in (2, 4))
     carriers = waves * mean_gain**2 / max(mean_square, 1e-300)
     # Texture then repeats with a correlation over 0.1, and three times as strongly as it does by chance.

@@ -1,19 +1,19 @@
 """One realisation as a function of position: Z(s) = sum(amplitudes * cos(frequencies @ s + phases)), Equation 6."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stbcore.fields import resolution
 from stbcore.fields.evaluate.error_bound import checked_tolerance
 from stbcore.fields.evaluate.grid import checked_axes
-from stbcore.fields.evaluate.routes import sum_at_points, sum_on_grid
+from stbcore.fields.evaluate.variables import at_points, on_grid
 from stbcore.fields.sources import DEFAULT_WAVES, wave_source
 from stbcore.fields.waves import Waves, check_resolution
-from stbcore.models.base import Model, checked_model
+from stbcore.models.coregionalisation import AnyModel, one_or_several
 from stbcore.runtime import Array, Seed, Streams, real
 from stbcore.runtime.checks import largest_coordinate, output, point_table
 from stbcore.runtime.progress import Progress, tracking
@@ -40,7 +40,7 @@ class Field:
     True
     """
 
-    model: Model
+    model: AnyModel
     waves: Waves
 
     @property
@@ -50,12 +50,12 @@ class Field:
 
     @property
     def phases(self) -> Array:
-        """Shape (L,), in radians."""
+        """Shape (L,), or (L, p) for p variables, in radians."""
         return self.waves.phases
 
     @property
     def amplitudes(self) -> Array:
-        """Shape (L,)."""
+        """In the shape of `phases`."""
         return self.waves.amplitudes
 
     def __call__(
@@ -82,13 +82,13 @@ class Field:
         Returns
         -------
         ndarray
-            Shape (n,).
+            Shape (n,), or (n, p) for p variables.
         """
         table = point_table(points, self.model.dim)
         check_resolution(self.model, largest_coordinate(table))
-        tolerance, values = checked_tolerance(tolerance), output(out, (len(table),), table)
+        tolerance, values = checked_tolerance(tolerance), output(out, (len(table), *self.model.value_shape), table)
         with tracking(progress, 1, "evaluating") as advance:
-            sum_at_points(self.waves, table, tolerance, math.sqrt(self.model.variance), values, advance)
+            at_points(self.waves, table, tolerance, np.sqrt(self.model.variance), values, advance)
         return values
 
     def on_grid(
@@ -114,18 +114,24 @@ class Field:
         Returns
         -------
         ndarray
-            Shape (len(x), len(y), ...).
+            Shape (len(x), len(y), ...), and then any variables.
         """
         checked = checked_axes(axes, self.model.dim)
         check_resolution(self.model, max(map(largest_coordinate, checked)))
-        tolerance, values = checked_tolerance(tolerance), output(out, tuple(map(len, checked)), *checked)
+        shape = (*map(len, checked), *self.model.value_shape)
+        tolerance, values = checked_tolerance(tolerance), output(out, shape, *checked)
         with tracking(progress, 1, "evaluating") as advance:
-            sum_on_grid(self.waves, checked, tolerance, math.sqrt(self.model.variance), values, advance)
+            on_grid(self.waves, checked, tolerance, np.sqrt(self.model.variance), values, advance)
         return values
 
 
 def draw_field(
-    model: Model, waves: int = DEFAULT_WAVES, seed: Seed = None, scheme: str = "paper", *, spacing: float | None = None
+    model: AnyModel,
+    waves: int = DEFAULT_WAVES,
+    seed: Seed = None,
+    scheme: str = "paper",
+    *,
+    spacing: float | None = None,
 ) -> Field:
     """Draw one realisation, to evaluate anywhere.
 
@@ -133,7 +139,7 @@ def draw_field(
 
     Parameters
     ----------
-    model : Model
+    model : Model or Multivariate
         The covariance. It is exact for any number of waves, under every scheme.
     waves : int
         The number of waves, the paper's L. If it is left out, "auto" chooses its own.
@@ -151,7 +157,7 @@ def draw_field(
     Field
         Call it on points, or use its `on_grid`.
     """
-    if not checked_model(model).parts:
+    if not one_or_several(model).parts:
         raise ValueError(f"{model} has no continuous part to draw; use simulate")
     if (scheme == "auto") != (spacing is not None):
         raise ValueError(f"spacing goes with scheme='auto', which needs it; got spacing={spacing} and {scheme=}")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from stbcore.models.base import Model
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.runtime import Array, Cursors, read_only
 from stbcore.spectral.schemes import Scheme
 from stbcore.spectral.variates import uniforms
@@ -20,12 +21,15 @@ MOST_WAVES = 10_000_000
 
 # Radii above this, in radians per typical length, are redrawn just above it. Such a wave is white noise at
 # any lag that matters, while a much faster one would lose its phase to rounding and turn into a constant.
-_FASTEST = 2.0**30
+FASTEST = 2.0**30
 
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """The terms amplitude * cos(frequency . s + phase). A stack of realisations has one more axis, in front."""
+    """The terms amplitude * cos(frequency . s + phase). A stack of realisations has one more axis, in front.
+
+    With several variables, `phases` and `amplitudes` have one more axis, behind.
+    """
 
     frequencies: Array
     phases: Array
@@ -45,16 +49,16 @@ class Waves:
 def draw_waves(model: Model, cursors: Cursors, count: int, scheme: Scheme) -> Waves:
     """Step 2 of the generic algorithm in Section 2, for a stack with one realisation to a stream. L is `count`."""
     radii = scheme.radii(model.sampler, cursors, count)
-    frequencies = model.frequencies_from(radii, cursors, _FASTEST / model.typical_length)  # (a) Omega = R Theta
+    frequencies = model.frequencies_from(radii, cursors, FASTEST / model.typical_length)  # (a) Omega = R Theta
     phases = 2 * math.pi * uniforms(cursors, count)  # (b) Phi ~ Uniform(0, 2 pi)
     energies = scheme.energies(cursors, count)  # (c) -log(epsilon), in the paper's scheme
     amplitudes = math.sqrt(2 * model.variance / count) * np.sqrt(energies)  # sigma sqrt(-2 log(epsilon) / L)
     return Waves(frequencies, phases, amplitudes)
 
 
-def check_resolution(model: Model, largest_coordinate: float) -> None:
+def check_resolution(model: AnyModel, largest_coordinate: float) -> None:
     """Refuse coordinates so large that waves with a real share of the variance would lose their phase."""
-    for part in model.parts:
+    for part in (part for variable in model.variables for part in variable.parts):
         reach = largest_coordinate / min((1.0, *(part.ratios or ())))
         if reach > 1e6 * part.typical_length and part.correlation(reach * 2.0**-50) < 0.999:
             raise ValueError(

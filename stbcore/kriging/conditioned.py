@@ -1,5 +1,6 @@
 """A model together with data: prediction and simulation that honour them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stbcore.fields.sources import DEFAULT_WAVES
+from stbcore.kriging.cokriging import JointProblem
 from stbcore.kriging.prediction import Prediction
 from stbcore.kriging.problem import Location, Problem
 from stbcore.kriging.simulator import ConditionalSimulator
 from stbcore.kriging.targets import Grid, Points
-from stbcore.models.base import Model, checked_model
-from stbcore.models.marginals import Gaussian, Marginal
+from stbcore.models.coregionalisation import AnyModel, Coregionalisation, one_or_several
+from stbcore.models.marginals import Marginal
 from stbcore.models.scores import marginal_for
 from stbcore.runtime import Array, Seed, finite, real
 from stbcore.runtime.checks import check_layout
@@ -25,7 +27,8 @@ class Conditioned:
     """A field given its values at some sites. `condition` and `Fit.condition` make it.
 
     The nugget is part of the field, as in gstat. So a target with the very coordinates of a site takes that site's
-    value, with no variance, and a target beside it has at least the nugget's.
+    value, with no variance, and a target beside it has at least the nugget's. With several variables, every result has
+    one more axis, the last.
 
     Parameters
     ----------
@@ -33,7 +36,7 @@ class Conditioned:
         Internal: the data, ready for kriging.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem | JointProblem) -> None:
         self.problem, self.model = problem, problem.model
 
     def predict(self, points: ArrayLike, covariates: ArrayLike | None = None) -> Prediction:
@@ -71,17 +74,18 @@ class Conditioned:
         return self.predict_at(Grid.checked(axes, covariates, self.model.dim))
 
     def predict_at(self, where: Points | Grid) -> Prediction:
-        problem, count = self.problem, len(where.covariates)
+        problem, shape = self.problem, where.shape + self.model.value_shape
+        count = math.prod(shape)
         targets, (exact, sites), centre = problem.targets(where), problem.coincidences(where), np.zeros((1, count))
-        problem.system.add_predictions(problem.gaussian[None, problem.kept], targets, centre)
+        problem.system.add_predictions(problem.data[None], targets, centre)
         centre[0, exact] = problem.site_gaussian[sites]
 
         def variances() -> Array:
             found = problem.system.variances(targets, count)
             found[exact] = 0
-            return found.reshape(where.shape)
+            return found.reshape(shape)
 
-        return self._prediction(centre.reshape(where.shape), variances, problem.location(where))
+        return self._prediction(centre.reshape(shape), variances, problem.location(where))
 
     def leave_one_out(self) -> Prediction:
         """Predict each datum from all the others, without factorising anew.
@@ -89,18 +93,21 @@ class Conditioned:
         Returns
         -------
         Prediction
-            Its `mean` and `variance` have a value for each site.
+            Its `mean` and `variance` have a value for each site. With several variables, one value is left out at a
+            time, and those that were not measured are NaN.
         """
         problem = self.problem
+        # A variable that was not measured at a site has the stand-in -1.
         centre, variances = (
-            each[problem.stand_in] for each in problem.system.leave_one_out(problem.gaussian[problem.kept])
+            np.r_[each, np.nan][problem.stand_in] for each in problem.system.leave_one_out(problem.data)
         )
         return self._prediction(centre, lambda: variances, problem.site_location)
 
     def _prediction(self, centre: Array, variances: Any, location: Array | float) -> Prediction:
         marginal, deviation = self.problem.marginal, self.problem.deviation
-        linear = isinstance(marginal, Gaussian)
-        return Prediction(centre, variances, lambda z: marginal.from_gaussian(z, location, deviation), linear)
+        return Prediction(
+            centre, variances, lambda z: marginal.from_gaussian(z, location, deviation), self.problem.slope
+        )
 
     def simulate(
         self,
@@ -200,7 +207,7 @@ class Conditioned:
     ) -> Array:
         problem = self.problem
         simulator = ConditionalSimulator(problem, where, *options)
-        output = Output(self.model, where.shape, count, seed, problem.location(where), problem.marginal, out)
+        output = Output(simulator.model, simulator.shape, count, seed, problem.location(where), problem.marginal, out)
         with tracking(progress, len(output.rows), "simulating") as output.advance:
             if output.values.size:
                 simulator.draw_into(output)
@@ -208,25 +215,26 @@ class Conditioned:
 
 
 def condition(
-    model: Model,
+    model: AnyModel,
     sites: ArrayLike,
     values: ArrayLike,
-    mean: float | None = None,
+    mean: ArrayLike | None = None,
     trend: bool = False,
     covariates: ArrayLike | None = None,
-    marginal: str | Marginal = "gaussian",
+    marginal: str | Marginal | Sequence[str | Marginal] = "gaussian",
     neighbours: int | None = None,
 ) -> Conditioned:
     """Condition a model on data, to krige or to simulate.
 
     Parameters
     ----------
-    model : Model
-        The covariance, on the Gaussian scale of the marginal.
+    model : Model or Multivariate
+        The covariance, on the Gaussian scale of the marginal. With several variables the result is cokriging. Each
+        then has its own mean and its own `neighbours`, and `mean` and `marginal` can be lists with one for each.
     sites : array_like
         Shape (n, dim).
     values : array_like
-        Shape (n,).
+        Shape (n,). For p variables it is (n, p), with NaN where a variable was not measured.
     mean : float, optional
         A known mean gives simple kriging. By default it is estimated, which is ordinary kriging.
     trend : bool
@@ -250,12 +258,16 @@ def condition(
     >>> known.predict([0, 1]).mean.round(6).tolist()
     [1.0, 2.0]
     """
-    check_layout(sites, values)
-    data, given = Points.checked(sites, covariates, checked_model(model).dim), finite("values", values)
-    if given.shape != data.shape or not given.size:
-        raise ValueError(f"values must have shape {data.shape} to match sites, and not be empty, got {given.shape}")
+    if not one_or_several(model).value_shape:
+        check_layout(sites, values)
+    data = Points.checked(sites, covariates, model.dim)
     if mean is not None and (trend or data.covariates.size):
         raise ValueError("a known mean excludes trend=True and covariates")
+    if isinstance(model, Coregionalisation):
+        return Conditioned(JointProblem(model, data, values, mean, bool(trend), marginal, neighbours))
+    given = finite("values", values)
+    if given.shape != data.shape or not given.size:
+        raise ValueError(f"values must have shape {data.shape} to match sites, and not be empty, got {given.shape}")
     location = None if mean is None else Location(real("mean", mean), np.zeros(model.dim))
     transform = marginal_for(marginal, given, defaults=False)
     return Conditioned(Problem(model, data, given, transform, location, mean is not None, bool(trend), neighbours))

@@ -24,9 +24,13 @@ class Prediction:
     """
 
     def __init__(
-        self, centre: Array, spread: Callable[[], Array], to_values: Callable[[Array], Array], linear: bool
+        self,
+        centre: Array,
+        spread: Callable[[], Array],
+        to_values: Callable[[Array], Array],
+        slope: Array | float | None,
     ) -> None:
-        self._centre, self._spread, self._to_values, self._linear = centre, spread, to_values, linear
+        self._centre, self._spread, self._to_values, self._slope = centre, spread, to_values, slope
 
     @cached_property
     def _gaussian_variance(self) -> Array:
@@ -41,11 +45,13 @@ class Prediction:
 
     @cached_property
     def mean(self) -> Array:
-        return self._to_values(self._centre) if self._linear else self._expectation(lambda values: values)
+        return self._expectation(lambda values: values) if self._slope is None else self._to_values(self._centre)
 
     @cached_property
     def variance(self) -> Array:
-        return self._gaussian_variance if self._linear else self._expectation(lambda values: (values - self.mean) ** 2)
+        if self._slope is None:
+            return self._expectation(lambda values: (values - self.mean) ** 2)
+        return self._gaussian_variance * self._slope**2
 
     def quantile(self, level: float) -> Array:
         """The value that each target stays below with probability `level`.

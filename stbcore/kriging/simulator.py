@@ -6,18 +6,18 @@ where Z is an unconditional field. Kriging's error is independent of the data, s
 Where the mean is unknown, it is estimated anew from each field's residuals, and so its uncertainty is carried too.
 """
 
-import math
 from functools import partial
 
 import numpy as np
 
 from stbcore.fields.evaluate.error_bound import checked_tolerance
-from stbcore.fields.evaluate.routes import sum_at_points
+from stbcore.fields.evaluate.variables import at_points
 from stbcore.fields.sources import wave_source
 from stbcore.fields.waves import check_resolution
+from stbcore.kriging.cokriging import JointProblem
 from stbcore.kriging.problem import Problem
 from stbcore.kriging.targets import Grid, Points
-from stbcore.runtime import Array, Cursors, for_each_block, read_only
+from stbcore.runtime import Array, Cursors, for_each_block
 from stbcore.runtime.checks import largest_coordinate
 from stbcore.runtime.progress import Advance
 from stbcore.simulators.base import Output, Simulator
@@ -30,19 +30,20 @@ _SIDE_BY_SIDE = 2**22
 
 class ConditionalSimulator(Simulator):
     def __init__(
-        self, problem: Problem, where: Points | Grid, waves: int, scheme: str, tolerance: float | None
+        self, problem: Problem | JointProblem, where: Points | Grid, waves: int, scheme: str, tolerance: float | None
     ) -> None:
-        self.model, self.shape, self._problem, self._where = problem.model, where.shape, problem, where
+        self.model, self._problem, self._where, model = problem.finished, problem, where, problem.kriged
+        self.shape, self._deviation = where.shape + model.value_shape, np.sqrt(model.variance)
         self._targets, self._coincident = problem.targets(where), problem.coincidences(where)
-        self._centred, self._sites = where.centred(problem.origin), read_only(problem.system.sites)
+        self._centred, self._sites = where.centred(problem.origin), problem.centred_sites
         everywhere = [self._sites, *(self._centred if isinstance(where, Grid) else [self._centred])]
-        check_resolution(self.model, reach := max(map(largest_coordinate, everywhere)))
+        check_resolution(model, reach := max(map(largest_coordinate, everywhere)))
         scattered = self._centred if isinstance(where, Points) and len(self._centred) else None
-        self._source = wave_source(self.model, waves, scheme, partial(where.resolution, sites=problem.sites), scattered)
+        self._source = wave_source(model, waves, scheme, partial(where.resolution, sites=problem.sites), scattered)
         self._tolerance = self._at_sites = checked_tolerance(tolerance) or self._source.tolerance(reach)
-        if self._tolerance and self.model.parts:
-            wanted = _AT_SITES * problem.system.least_deviation / math.sqrt(self.model.variance)
-            self._at_sites = min(self._tolerance, max(wanted, _TIGHTEST))
+        if self._tolerance is not None and model.parts:
+            wanted = _AT_SITES * problem.system.least_deviation / self._deviation
+            self._at_sites = np.minimum(self._tolerance, np.maximum(wanted, _TIGHTEST))
 
     def draw_into(self, output: Output) -> None:
         if not output.rows.flags.c_contiguous:
@@ -54,14 +55,14 @@ class ConditionalSimulator(Simulator):
             rows.reshape(len(rows), -1)[:, targets] = self._problem.site_values[sites]
 
     def _condition(self, advance: Advance, cursors: Cursors, rows: Array) -> None:
-        problem, deviation = self._problem, math.sqrt(self.model.variance)
-        at_sites = np.zeros((len(rows), len(self._sites)))
+        problem, deviation = self._problem, self._deviation
+        at_sites = np.zeros((len(rows), len(self._sites), *self.model.value_shape))
 
         def unconditional(start: int, stop: int) -> None:
             for index in range(start, stop):
                 waves = self._source.draw(cursors.apart(index))[0]
                 self._where.evaluate(waves, self._centred, self._tolerance, deviation, rows[index])
-                sum_at_points(waves, self._sites, self._at_sites, deviation, at_sites[index])
+                at_points(waves, self._sites, self._at_sites, deviation, at_sites[index])
                 advance(0.5)
 
         if self.model.parts:
@@ -69,8 +70,6 @@ class ConditionalSimulator(Simulator):
         else:
             rows[...] = 0
             advance(len(rows) / 2)
-        for values, rng in zip(at_sites, cursors.each(), strict=True):
-            values += math.sqrt(self.model.nugget) * rng.standard_normal(len(values))
-        residuals = problem.gaussian[problem.kept] - at_sites
+        residuals = problem.residuals(at_sites, cursors, rows, self._where)
         problem.system.add_predictions(residuals, self._targets, rows.reshape(len(rows), -1))
         advance(len(rows) / 2)

@@ -12,13 +12,13 @@ that coincide with a datum are dealt with in `conditioned`.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import scipy
 
-from stbcore.models.base import Model
-from stbcore.models.lookup import Lookup
-from stbcore.runtime import Array, Indices, for_each_block, require_memory
+from stbcore.models.lookup import JointLookup, Lookup
+from stbcore.runtime import Array, Indices, for_each_block, require_memory, whole
 
 MOST_TOGETHER, MOST_NEIGHBOURS = 30_000, 1000
 # A datum that the others predict to this share of the sill leaves only rounding to solve with.
@@ -28,6 +28,7 @@ _ENTRIES = 2**25
 
 # For targets `start` to `stop - 1`: their points and their drift terms.
 Targets = Callable[[int, int], tuple[Array, Array]]
+AnyLookup = Lookup | JointLookup
 
 
 class System(ABC):
@@ -36,10 +37,9 @@ class System(ABC):
     # The least standard deviation that a datum has, given the others. Errors in the data are magnified by its inverse.
     least_deviation: float
 
-    def __init__(self, model: Model, sites: Array, drift: Array, rows: Indices) -> None:
-        self.model, self.sites, self.drift, self.rows = model, sites, drift, rows
-        self.sill, self.lookup = model.variance + model.nugget, Lookup(model, 0, 2**24 * model.typical_length)
-        self.placed = self.lookup.place(sites)
+    def __init__(self, lookup: AnyLookup, sites: Array, drift: Array, rows: Indices) -> None:
+        self.lookup, self.sites, self.drift, self.rows = lookup, sites, drift, rows
+        self.sill, self.placed = lookup.sill, lookup.place(sites)
 
     @abstractmethod
     def add_predictions(self, data: Array, targets: Targets, out: Array) -> None:
@@ -56,22 +56,23 @@ class System(ABC):
         closeness = self.lookup.covariances(self.placed[[site]], self.placed)[0]
         closeness[site] = -math.inf
         return ValueError(
-            f"the kriging system is nearly singular: under {self.model}, row {self.rows[site]} (from 0) adds nothing "
-            f"to its neighbours, of which row {self.rows[closeness.argmax()]} is the nearest; add a small nugget"
+            f"the kriging system is nearly singular: under {self.lookup.model}, row {self.rows[site]} (from 0) adds "
+            f"nothing to its neighbours, of which row {self.rows[closeness.argmax()]} is the nearest; "
+            "add a small nugget"
         )
 
 
 class AllData(System):
     """One Cholesky factor, C = L L', serves everything."""
 
-    def __init__(self, model: Model, sites: Array, drift: Array, rows: Indices) -> None:
+    def __init__(self, lookup: AnyLookup, sites: Array, drift: Array, rows: Indices) -> None:
         advice, count = "pass neighbours=, such as 40", len(sites)
         if count > MOST_TOGETHER:
             raise ValueError(
                 f"kriging with all {count:,} data at once is past the limit of {MOST_TOGETHER:,}; {advice}"
             )
         require_memory(f"kriging with {count:,} data", 16.0 * count**2, advice)
-        super().__init__(model, sites, drift, rows)
+        super().__init__(lookup, sites, drift, rows)
         matrix = self._covariances(self.placed, np.empty((count, count)))
         np.fill_diagonal(matrix, self.sill)
         self._lower, failure = scipy.linalg.lapack.dpotrf(matrix.T, lower=True, overwrite_a=True)
@@ -131,31 +132,43 @@ class AllData(System):
 
 
 class NearestData(System):
-    """A moving neighbourhood, in which the mean's coefficients are estimated anew for each target, as in gstat."""
+    """A moving neighbourhood, in which the mean's coefficients are estimated anew for each target, as in gstat.
 
-    def __init__(self, model: Model, sites: Array, drift: Array, rows: Indices, neighbours: int) -> None:
-        super().__init__(model, sites, drift, rows)
-        self._count, self._tree = neighbours, scipy.spatial.KDTree(model.isotropic_points(sites))
-        self.least_deviation = math.sqrt(model.nugget)
+    Each variable supplies `neighbours` data, or one that is measured densely would crowd out the rest.
+    """
+
+    def __init__(self, lookup: AnyLookup, sites: Array, drift: Array, rows: Indices, neighbours: int) -> None:
+        super().__init__(lookup, sites, drift, rows)
+        self._neighbours, self._groups = neighbours, lookup.by_variable(sites)
+        self._trees = [scipy.spatial.KDTree(lookup.isotropic_points(sites[group])) for group in self._groups]
+        self._count = sum(min(neighbours, len(group)) for group in self._groups)
+        self.least_deviation = math.sqrt(lookup.least_nugget)
+
+    def _nearest(self, points: Array, own: Indices | None) -> Indices:
+        found, isotropic = [], self.lookup.isotropic_points(points)
+        for group, tree in zip(self._groups, self._trees, strict=True):
+            near = group[
+                tree.query(isotropic, [*range(1, min(self._neighbours + (own is not None), len(group)) + 1)])[1]
+            ]
+            if own is not None and (len(group) > self._neighbours or own[0] in group):
+                others = near != own[:, None]
+                others[others.all(axis=1), -1] = False
+                near = near[others].reshape(len(own), -1)
+            found.append(near)
+        return np.hstack(found)
 
     def _solve(self, points: Array, drift: Array, own: Indices | None = None) -> tuple[Indices, Array, Array]:
-        """Each target's neighbours, their weights, and its variance. `own` are data to leave out."""
-        near = self._tree.query(self.model.isotropic_points(points), [*range(1, self._count + 1 + (own is not None))])[
-            1
-        ]
-        if own is not None:
-            others = near != own[:, None]
-            others[others.all(axis=1), -1] = False
-            near = near[others].reshape(len(own), -1)
+        """Each target's neighbours, their weights, and its variance. `own` are data of one variable, to leave out."""
+        near = self._nearest(points, own)
         local = self.placed[near]
-        matrices, diagonal = self.lookup.covariances(local, local), np.arange(self._count)
+        matrices, diagonal = self.lookup.covariances(local, local), np.arange(near.shape[1])
         matrices[:, diagonal, diagonal] = self.sill * (1 + _SINGULAR / 100)
         k = self.lookup.covariances(local, self.lookup.place(points)[:, None])
-        # Measured from the target, the drift terms keep their digits, and the target's own are (1, 0, 0, ...).
-        terms, wanted = self.drift[near], np.zeros((len(points), drift.shape[1], 1))
-        terms[..., 1:] -= drift[:, None, 1:]
+        # Measured from the target, the drift terms keep their digits, and the target's own are 0 but for a constant.
+        constant = (drift != 0) & (np.cumsum(drift != 0, axis=1) == 1)
+        terms, wanted = self.drift[near], constant[..., None].astype(float)
+        terms -= (terms @ wanted) * (drift - constant)[:, None]
         terms /= np.maximum(np.abs(terms).max(axis=1, keepdims=True), 1e-300)
-        wanted[:, :1] = 1
         solved = np.linalg.solve(matrices, np.concatenate([k, terms], axis=2))
         products = terms.transpose(0, 2, 1) @ solved
         u, gram = wanted - products[..., :1], products[..., 1:]
@@ -191,10 +204,21 @@ class NearestData(System):
     def leave_one_out(self, data: Array) -> tuple[Array, Array]:
         means, variances = np.empty(len(data)), np.empty(len(data))
 
-        def predict(start: int, stop: int) -> None:
-            own = np.arange(start, stop)
+        def predict(group: Indices, start: int, stop: int) -> None:
+            own = group[start:stop]
             near, weights, variances[own] = self._solve(self.sites[own], self.drift[own], own)
             means[own] = (weights * data[near]).sum(axis=1)
 
-        self._each_block(predict, len(data))
+        for group in self._groups:
+            self._each_block(partial(predict, group), len(group))
         return means, variances
+
+
+def system_for(lookup: AnyLookup, sites: Array, drift: Array, rows: Indices, neighbours: int | None) -> System:
+    groups = lookup.by_variable(sites)
+    if neighbours is not None:
+        terms = math.ceil(drift.shape[1] / len(groups))
+        whole("neighbours", neighbours, at_least=max(terms, 1), at_most=MOST_NEIGHBOURS // len(groups))
+    if neighbours is None or neighbours >= max(map(len, groups)):
+        return AllData(lookup, sites, drift, rows)
+    return NearestData(lookup, sites, drift, rows, neighbours)

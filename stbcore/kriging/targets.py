@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from stbcore.fields import resolution
 from stbcore.fields.evaluate.grid import checked_axes
-from stbcore.fields.evaluate.routes import sum_at_points, sum_on_grid
+from stbcore.fields.evaluate.variables import at_points, on_grid
 from stbcore.kriging.data import covariate_table, first_equal_row
 from stbcore.models.base import Model
 from stbcore.runtime import Array, Indices, as_points, finite, read_only
@@ -21,7 +21,7 @@ class Points:
     points: Array
     covariates: Array
 
-    evaluate = staticmethod(sum_at_points)
+    evaluate = staticmethod(at_points)
 
     @classmethod
     def checked(cls, points: ArrayLike, covariates: ArrayLike | None, dim: int) -> "Points":
@@ -54,7 +54,7 @@ class Grid:
     axes: list[Array]
     covariates: Array
 
-    evaluate = staticmethod(sum_on_grid)
+    evaluate = staticmethod(on_grid)
 
     @classmethod
     def checked(cls, axes: Any, covariates: ArrayLike | None, dim: int) -> "Grid":

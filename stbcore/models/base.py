@@ -58,6 +58,7 @@ class Model(ABC):
     # A family declares its positional arguments: those that set the shape, then the one that is a distance.
     shape_parameters: ClassVar[tuple[Parameter, ...]]
     length_parameter: ClassVar[Parameter]
+    value_shape: ClassVar[tuple[int, ...]] = ()  # Of the value at one site.
 
     def __post_init__(self) -> None:
         values: dict[str, Any] = {each.name: each.checked(getattr(self, each.name)) for each in self.parameters()}
@@ -255,6 +256,17 @@ class Model(ABC):
         """The independent structures whose sum is the continuous part."""
         return (self,)
 
+    @property
+    def variables(self) -> tuple["Model", ...]:
+        return (self,)
+
+    @property
+    def total_deviation(self) -> float:
+        return math.sqrt(self.variance + self.nugget)
+
+    def white_noise(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+        return math.sqrt(self.nugget) * rng.standard_normal(shape)
+
     def named_parts(self) -> dict[str, "Model"]:
         """The parts, by the suffix that their parameters' names take."""
         return {f"_{number}" * (len(self.parts) > 1): part for number, part in enumerate(self.parts, start=1)}
@@ -325,5 +337,6 @@ class Model(ABC):
 
 def checked_model(model: object, name: str = "model") -> Model:
     if not isinstance(model, Model):
-        raise TypeError(f"{name} must be a model such as stbcore.Matern(0.5, 0.1), got {model!r}")
+        kind = "a model of one variable," if hasattr(model, "variables") else "a model"
+        raise TypeError(f"{name} must be {kind} such as stbcore.Matern(0.5, 0.1), got {model!r}")
     return model

@@ -63,10 +63,9 @@ class LogNormal(Marginal):
         return logs - mean, -logs
 
     def linear_scale(self, values: Array) -> Array:
-        if values.min() <= 0:
-            raise ValueError(
-                f"a log-normal marginal needs positive values, but row {values.argmin()} is {values.min()}"
-            )
+        if (values <= 0).any():
+            row = np.nanargmin(values)
+            raise ValueError(f"a log-normal marginal needs positive values, but row {row} is {values[row]}")
         return np.log(values)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -60,10 +61,10 @@ class NormalScores(Marginal):
         return np.maximum(values, 0 if levels[0] >= 0 else -math.inf)
 
 
-def marginal_for(marginal: str | Marginal, values: Array, *, defaults: bool) -> Marginal:
-    """As `as_marginal`, where there are data to take normal scores of."""
+def marginal_for(marginal: Any, values: Array, *, defaults: bool) -> Marginal:
+    """As `as_marginal`, where there are data to take normal scores of. NaN marks a gap."""
     if not isinstance(marginal, Marginal) and one_of("marginal", marginal, [*MARGINALS, NAME]) == NAME:
-        return NormalScores.of(values)
+        return NormalScores.of(values[~np.isnan(values)])
     found = as_marginal(marginal, defaults=defaults)
     found.linear_scale(values)  # It refuses values that the marginal cannot have.
     return found

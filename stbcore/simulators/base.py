@@ -1,6 +1,5 @@
 """What every method of simulation offers: prepare once for a model and its sites, then draw into an output."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -8,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stbcore.models.base import Model
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Gaussian, Marginal, as_marginal
 from stbcore.runtime import Array, Cursors, Seed, Streams, checks
 from stbcore.runtime.progress import Advance, silent
@@ -24,7 +23,7 @@ class Output:
 
     def __init__(
         self,
-        model: Model,
+        model: AnyModel,
         shape: tuple[int, ...],
         realizations: int | None,
         seed: Seed | Streams,
@@ -35,10 +34,12 @@ class Output:
     ) -> None:
         leading = () if realizations is None else (checks.whole("realizations", realizations, at_least=0),)
         level, self._marginal = checks.finite("mean", mean), as_marginal(marginal, defaults=False)
-        if level.shape not in ((), shape):
-            raise ValueError(f"mean must be a number or have shape {shape}, got shape {level.shape}")
+        if level.shape not in ((), shape, model.value_shape):
+            shapes = f"{model.value_shape} or {shape}" if model.value_shape else shape
+            raise ValueError(f"mean must be a number or have shape {shapes}, got shape {level.shape}")
         self._model, self._mean = model, np.broadcast_to(level, shape)
-        self._plain = not model.nugget and not level.any() and isinstance(self._marginal, Gaussian)
+        self._noisy = bool(np.any(model.nugget))
+        self._plain = not self._noisy and not level.any() and isinstance(self._marginal, Gaussian)
         self.values = checks.output(out, leading + shape, *inputs)
         self.rows = self.values if leading else self.values[None]
         self._streams = seed if isinstance(seed, Streams) else Streams(seed)
@@ -54,14 +55,14 @@ class Output:
                 self._finish(row, rng)
 
     def _finish(self, row: Array, rng: np.random.Generator) -> None:
-        variance, nugget = self._model.variance, self._model.nugget
+        deviation: Any = self._model.total_deviation
         step = max(1, _CHUNK * len(row) // row.size)
         for start in range(0, len(row), step):
             part, mean = row[start : start + step], self._mean[start : start + step]
-            if nugget:
-                part += math.sqrt(nugget) * rng.standard_normal(part.shape)
+            if self._noisy:
+                part += self._model.white_noise(rng, part.shape)
             with np.errstate(over="ignore"):
-                part[...] = self._marginal.from_gaussian(part, mean, math.sqrt(variance + nugget))
+                part[...] = self._marginal.from_gaussian(part, mean, deviation)
             if not np.isfinite(part).all():
                 raise ValueError(f"marginal={self._marginal} overflows with this mean and variance")
 
@@ -70,14 +71,16 @@ class Simulator(ABC):
     """Made from a model, the sites, and the keywords of `simulate` that `options` names."""
 
     options: ClassVar[tuple[str, ...]] = ()
-    model: Model
+    several_variables: ClassVar[bool] = False  # Whether it takes a `Multivariate` model.
+    model: Any
     shape: tuple[int, ...]  # Of one realisation.
 
     @classmethod
-    def for_model(cls, model: Model, sites: Any, **options: Any) -> "Simulator":
+    def for_model(cls, model: AnyModel, sites: Any, **options: Any) -> "Simulator":
         """The simulator, also for a model with no continuous part or with several."""
         if not model.parts:
-            return _NoField(model, tuple(map(len, sites)) if isinstance(sites, list) else (len(sites),))
+            shape = tuple(map(len, sites)) if isinstance(sites, list) else (len(sites),)
+            return _NoField(model, shape + model.value_shape)
         return cls(model, sites, **options)  # type: ignore[call-arg]
 
     @abstractmethod
@@ -93,7 +96,7 @@ class Simulator(ABC):
 class _NoField(Simulator):
     """A pure nugget, which `Output` adds."""
 
-    def __init__(self, model: Model, shape: tuple[int, ...]) -> None:
+    def __init__(self, model: AnyModel, shape: tuple[int, ...]) -> None:
         self.model, self.shape = model, shape
 
     def draw_into(self, output: Output) -> None:

@@ -1,10 +1,13 @@
 """Exact simulation by a dense Cholesky factor: Z = M z for white noise z, with M lower triangular and M M' = C."""
 
+from typing import Any
+
 import numpy as np
 import scipy
 
 from stbcore.models.base import Model
 from stbcore.runtime import Array, for_each_block, require_memory
+from stbcore.simulators.base import Simulator
 from stbcore.simulators.linear import PointSimulator, factor_with_jitter
 
 MOST_POINTS = 30_000
@@ -35,17 +38,41 @@ class Cholesky(PointSimulator):
     # Always the same shape of product, so that a realisation's bits do not depend on how many are drawn.
     batch = 32
     by_parts = False
+    several_variables = True
 
-    def __init__(self, model: Model, points: Array) -> None:
-        require_dense("a dense Cholesky factor", len(points))
+    @classmethod
+    def for_model(cls, model: Any, sites: Any, **options: Any) -> Simulator:
+        return _JointCholesky(model, sites) if model.value_shape and model.parts else super().for_model(model, sites)
+
+    def __init__(self, model: Any, points: Array) -> None:
+        require_dense("a dense Cholesky factor", len(points) * len(model.variables))
         super().__init__(model, points)
         self.factor = factor_with_jitter(self._factorise)
 
+    def _correlations(self) -> Array:
+        return dense_correlation(self.model, self.sites)
+
     def _factorise(self, jitter: float) -> Array | None:
-        matrix = dense_correlation(self.model, self.sites)
+        matrix = self._correlations()
         np.fill_diagonal(matrix, 1 + jitter)
         factor, failure = scipy.linalg.lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
         return None if failure else factor
 
     def times_factor(self, noise: Array) -> Array:
         return scipy.linalg.blas.dtrmm(1.0, self.factor, noise.T, lower=True).T
+
+
+class _JointCholesky(Cholesky):
+    """Each site has a row for each variable."""
+
+    def __init__(self, model: Any, points: Array) -> None:
+        super().__init__(model, points)
+        self.shape, self.noise_size = self.shape + model.value_shape, len(self.factor)
+
+    def _correlations(self) -> Array:
+        continuous = self.model.rescaled(self.model.variance**-0.5, nugget=False)
+        return continuous.covariance_matrix(self.sites, self.sites).T
+
+    def colour(self, noise: Array) -> Array:
+        fields = self.times_factor(noise).reshape(len(noise), len(self.sites), -1)
+        return np.sqrt(self.model.variance) * fields[:, self.site_of]

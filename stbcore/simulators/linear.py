@@ -26,7 +26,7 @@ class LinearSimulator(Simulator):
     by_parts = True
 
     @classmethod
-    def for_model(cls, model: Model, sites: Any, **options: Any) -> Simulator:
+    def for_model(cls, model: Any, sites: Any, **options: Any) -> Simulator:
         if len(model.parts) < 2 or not cls.by_parts:
             return super().for_model(model, sites, **options)
         return _SumOfParts(model, [cls(part, sites, **options) for part in model.parts])  # type: ignore[call-arg]

@@ -1,7 +1,6 @@
 """The two front doors: many realisations on points or on a grid, by any method."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from stbcore.fields.evaluate.error_bound import checked_tolerance
 from stbcore.fields.evaluate.grid import checked_axes
 from stbcore.fields.sources import DEFAULT_WAVES, check_waves
-from stbcore.models.base import Model, checked_model
+from stbcore.models.coregionalisation import AnyModel, one_or_several
 from stbcore.models.marginals import Marginal
 from stbcore.runtime import Array, Seed, one_of
 from stbcore.runtime.checks import point_table
@@ -38,7 +37,7 @@ _UNUSED = {"scheme": "paper", "tolerance": None, "mesh_size": None, "sweeps": No
 
 
 def simulate(
-    model: Model,
+    model: AnyModel,
     points: ArrayLike,
     realizations: int | None = None,
     seed: Seed = None,
@@ -59,7 +58,7 @@ def simulate(
 
     Parameters
     ----------
-    model : Model
+    model : Model or Multivariate
         The covariance.
     points : array_like
         Shape (n, dim). For "stb" it may be a memory map larger than memory.
@@ -83,7 +82,7 @@ def simulate(
     sweeps : int, optional
         For "gibbs": how often each point is redrawn. By default, until 99% of the variance is reached.
     mean : float or array_like
-        A number, or a value for each point.
+        A number, or a value for each point. Several variables can also have one each.
     marginal : str or marginal
         "gaussian", "lognormal", or an instance of `LogNormal`, `TukeyGH` or `SinhArcsinh`.
     out : ndarray, optional
@@ -94,7 +93,7 @@ def simulate(
     Returns
     -------
     ndarray
-        Shape (n,), or (realizations, n).
+        Shape (n,), or (realizations, n). Several variables add a last axis.
 
     References
     ----------
@@ -106,15 +105,15 @@ def simulate(
     >>> stb.simulate(stb.Matern(0.5, 0.12), [[0, 0], [0.1, 0], [0.5, 0.5]], realizations=4, seed=1).shape
     (4, 3)
     """
-    table = point_table(points, checked_model(model).dim)
+    table = point_table(points, one_or_several(model).dim)
     others = {"neighbours": neighbours, "mesh_size": mesh_size, "sweeps": sweeps}
     prepare = method_with(METHODS, method, waves, scheme, tolerance, **others)
-    output = Output(model, (len(table),), realizations, seed, mean, marginal, out, table)
+    output = Output(model, (len(table), *model.value_shape), realizations, seed, mean, marginal, out, table)
     return _run(prepare, model, table, output, progress)
 
 
 def simulate_grid(
-    model: Model,
+    model: AnyModel,
     axes: Sequence[ArrayLike],
     realizations: int | None = None,
     seed: Seed = None,
@@ -132,7 +131,7 @@ def simulate_grid(
 
     Parameters
     ----------
-    model : Model
+    model : Model or Multivariate
         The covariance.
     axes : sequence of array_like
         The coordinates along each axis.
@@ -144,7 +143,7 @@ def simulate_grid(
     Returns
     -------
     ndarray
-        Shape (len(x), len(y), ...), with `realizations` first if it is given.
+        Shape (len(x), len(y), ...), with `realizations` first if it is given. Several variables add a last axis.
 
     Examples
     --------
@@ -152,9 +151,9 @@ def simulate_grid(
     >>> stb.simulate_grid(stb.Matern(0.5, 0.12), [[0, 0.1, 0.2], [0, 0.1]], seed=1).shape
     (3, 2)
     """
-    checked = checked_axes(axes, checked_model(model).dim)
+    checked = checked_axes(axes, one_or_several(model).dim)
     prepare, shape = method_with(GRID_METHODS, method, waves, scheme, tolerance), tuple(map(len, checked))
-    output = Output(model, shape, realizations, seed, mean, marginal, out, *checked)
+    output = Output(model, shape + model.value_shape, realizations, seed, mean, marginal, out, *checked)
     return _run(prepare, model, checked, output, progress)
 
 
@@ -169,10 +168,17 @@ def method_with(
         if name not in chosen.options and value != _UNUSED.get(name, value):
             owner = next(key for key, each in methods.items() if name in each.options)
             raise ValueError(f"{name}={value!r} applies only to method={owner!r}, got method={method!r}")
-    return partial(chosen.for_model, **{name: given[name] for name in chosen.options})
+
+    def prepare(model: AnyModel, sites: Any) -> Simulator:
+        if model.value_shape and not chosen.several_variables:
+            able = " or ".join(repr(name) for name, each in methods.items() if each.several_variables)
+            raise ValueError(f"method={method!r} simulates one variable; for several, use method={able}")
+        return chosen.for_model(model, sites, **{name: given[name] for name in chosen.options})
+
+    return prepare
 
 
-def _run(prepare: Callable[..., Simulator], model: Model, sites: Any, output: Output, progress: Progress) -> Array:
+def _run(prepare: Callable[..., Simulator], model: AnyModel, sites: Any, output: Output, progress: Progress) -> Array:
     """The output comes ready checked, so that a bad argument costs no factorisation."""
     with tracking(progress, len(output.rows), "simulating") as output.advance:
         if output.values.size:

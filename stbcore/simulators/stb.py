@@ -10,11 +10,12 @@ import numpy as np
 from stbcore.fields import resolution
 from stbcore.fields.evaluate.error_bound import check_floor
 from stbcore.fields.evaluate.plan import sample_of, worth_planning
-from stbcore.fields.evaluate.routes import FEWEST_IN_CHUNK, direct_term, sum_at_points, sum_on_grid
+from stbcore.fields.evaluate.routes import FEWEST_IN_CHUNK, direct_term
 from stbcore.fields.evaluate.single import sum_within
+from stbcore.fields.evaluate.variables import at_points, on_grid
 from stbcore.fields.sources import WaveSource, wave_source
 from stbcore.fields.waves import check_resolution
-from stbcore.models.base import Model
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.runtime import Array, Cursors, for_each_block, read_only, thread_count
 from stbcore.runtime.checks import largest_coordinate
 from stbcore.runtime.progress import Advance
@@ -31,12 +32,13 @@ class TurningBands(Simulator):
     """`sites` is a table of points, or a grid's axes. `source` draws the waves."""
 
     options = ("waves", "scheme", "tolerance")
+    several_variables = True
     _sum: ClassVar[Callable[..., None]]
 
-    def __init__(self, model: Model, sites: Any, source: WaveSource, tolerance: float | None, reach: float) -> None:
+    def __init__(self, model: AnyModel, sites: Any, source: WaveSource, tolerance: float | None, reach: float) -> None:
         self.model, self._sites, self.source = model, sites, source
-        self.tolerance = source.tolerance(reach) if tolerance is None else tolerance
-        self._deviation = math.sqrt(model.variance)
+        self.tolerance: Any = source.tolerance(reach) if tolerance is None else tolerance
+        self._deviation: Any = np.sqrt(model.variance)
 
     def _one_by_one(self, advance: Advance, cursors: Cursors, rows: Array) -> None:
         for index, row in enumerate(rows):
@@ -45,10 +47,10 @@ class TurningBands(Simulator):
 
 
 class TurningBandsOnGrid(TurningBands):
-    _sum = staticmethod(sum_on_grid)
+    _sum = staticmethod(on_grid)
 
-    def __init__(self, model: Model, axes: list[Array], waves: int, scheme: str, tolerance: float | None) -> None:
-        self.shape, reach = tuple(map(len, axes)), max(map(largest_coordinate, axes))
+    def __init__(self, model: AnyModel, axes: list[Array], waves: int, scheme: str, tolerance: float | None) -> None:
+        self.shape, reach = (*map(len, axes), *model.value_shape), max(map(largest_coordinate, axes))
         check_resolution(model, reach)
         source = wave_source(model, waves, scheme, partial(resolution.of_grid, axes=axes))
         super().__init__(model, axes, source, tolerance, reach)
@@ -61,10 +63,10 @@ class TurningBandsOnGrid(TurningBands):
 
 
 class TurningBandsOnPoints(TurningBands):
-    _sum = staticmethod(sum_at_points)
+    _sum = staticmethod(at_points)
 
-    def __init__(self, model: Model, points: Any, waves: int, scheme: str, tolerance: float | None) -> None:
-        self.shape, reach = (len(points),), largest_coordinate(points)
+    def __init__(self, model: AnyModel, points: Any, waves: int, scheme: str, tolerance: float | None) -> None:
+        self.shape, reach = (len(points), *model.value_shape), largest_coordinate(points)
         check_resolution(model, reach)
         source = wave_source(model, waves, scheme, partial(resolution.of_points, points=points), points)
         super().__init__(model, points, source, tolerance, reach)
@@ -76,11 +78,16 @@ class TurningBandsOnPoints(TurningBands):
             block = realizations
         else:
             block = min(math.ceil(realizations / (4 * thread_count())), 1 + _TASK // ((points + 500) * count))
-            may_plan = self.tolerance and worth_planning(self._sites.shape, count, direct_term(count, self.tolerance))
-            # Single precision is centred chunk by chunk, so a stack gives the same bits only for one chunk's points.
-            if output.rows.flags.carray and not may_plan and (self.tolerance is None or points <= FEWEST_IN_CHUNK):
+            if output.rows.flags.carray and self._stacks():
                 fill = self._as_stack
         for_each_block(partial(output.fill, partial(fill, output.advance)), realizations, block)
+
+    def _stacks(self) -> bool:
+        if self.model.value_shape or self.tolerance is None:
+            return not self.model.value_shape
+        may_plan = worth_planning(self._sites.shape, self.source.count, direct_term(self.source.count, self.tolerance))
+        # Single precision is centred chunk by chunk, so a stack gives the same bits only for one chunk's points.
+        return not may_plan and len(self._sites) <= FEWEST_IN_CHUNK
 
     def _as_stack(self, advance: Advance, cursors: Cursors, rows: Array) -> None:
         """Each kernel serves a whole block of small fields in one call."""

@@ -54,12 +54,19 @@ class Hyp1F2:
 
     def __call__(self, t: Array, log_factor: float | Array = 0.0) -> Array:
         """F(t) exp(log_factor), without underflow on the way."""
+        values, logs = self._values_and_logs(t)
+        return np.maximum(values, 0) * np.exp(logs + log_factor)  # Rounding can dip below a double zero.
+
+    def log(self, t: Array) -> Array:
+        values, logs = self._values_and_logs(t)
+        return np.log(np.maximum(values, 1e-300)) + logs
+
+    def _values_and_logs(self, t: Array) -> tuple[Array, Array]:
         flat, tail = read_only(np.minimum(t, 1e300).ravel()), self.tail
         values, logs = np.empty(len(flat)), np.empty(len(flat))
         series = (self.series, self.end, tail.lag, tail.log_scale, 2 * self.a)
         _evaluate(flat, self.edges, self.coefficients, self.log_scales, series, values, logs)
-        # Rounding can dip below a double zero.
-        return np.maximum(values, 0).reshape(t.shape) * np.exp(logs.reshape(t.shape) + log_factor)
+        return values.reshape(t.shape), logs.reshape(t.shape)
 
 
 def _tail(a: float, b: float, c: float, end: float) -> Tail | None:

@@ -51,16 +51,29 @@ class BetaPrimeMixture(SpectralSampler):
         return cursors.run(_draw, count, self.dim, self.nu, self.mu, self.scale)
 
     def density(self, radii: Array) -> Array:
-        excess = self.mu - self.dim / 2
-        at_origin = (
-            self._log_constant + scipy.special.betaln(excess, self.nu + self.dim / 2) if excess > 0 else math.inf
-        )
-        logs = np.full(radii.shape, at_origin)
+        logs = np.full(radii.shape, self.log_origin if self.mu > self.dim / 2 else math.inf)
         logs[radii > 0] = self._log_density(np.log(radii[radii > 0]))
         return np.exp(logs)
 
     def fast_density(self, radii: Array) -> Array:
-        return np.exp(self._log_density_table(np.log(radii)))
+        return np.exp(self.fast_log_density(np.log(radii)))
+
+    def fast_log_density(self, log_radii: Array) -> Array:
+        return self._log_density_table(log_radii)
+
+    @property
+    def log_origin(self) -> float:
+        """From the limits of U at 0 (DLMF 13.2(iii))."""
+        excess = self.mu - self.dim / 2
+        if excess > 0:
+            return self._log_constant + scipy.special.betaln(excess, self.nu + self.dim / 2)
+        # At mu = d/2 the density grows as log(1 / r), which a huge constant stands for.
+        return self._log_constant + math.lgamma(-excess or 1e-300) + excess * math.log(self.scale**2 / 2)
+
+    def log_tail(self, phases: Array) -> Array:
+        """U(a, b, z) goes as z^-a."""
+        power = self.nu + self.dim / 2
+        return np.full(phases.shape, self._log_constant + math.lgamma(power) - power * math.log(self.scale**2 / 2))
 
     @property
     def tail_powers(self) -> tuple[float, float]:

@@ -40,14 +40,32 @@ class CompactSampler(SpectralSampler):
     def hyp1f2(self) -> Hyp1F2:
         return Hyp1F2(*self.delta_beta_gamma)
 
-    def density(self, radii: Array) -> Array:
+    @property
+    def log_origin(self) -> float:
+        """Of L(delta, beta, gamma) a^d."""
         half = self.dim / 2
         # Each is log(Gamma(x - d/2) / Gamma(x)), in a form that keeps its digits for a large x.
         at_delta, at_beta, at_gamma = (
             scipy.special.betaln(x - half, half) - math.lgamma(half) for x in self.delta_beta_gamma
         )
-        log_constant = at_beta + at_gamma - at_delta + self.dim * math.log(self.support / (2 * math.sqrt(math.pi)))
-        return self.hyp1f2(radii * self.support, log_constant)
+        return at_beta + at_gamma - at_delta + self.dim * math.log(self.support / (2 * math.sqrt(math.pi)))
+
+    def density(self, radii: Array) -> Array:
+        return self.hyp1f2(radii * self.support, self.log_origin)
+
+    def fast_log_density(self, log_radii: Array) -> Array:
+        return self.log_origin + self.hyp1f2.log(np.exp(np.minimum(log_radii + math.log(self.support), 690)))
+
+    @property
+    def period(self) -> float:
+        return 2 * math.pi / self.support
+
+    def log_tail(self, phases: Array) -> Array:
+        """The oscillation lasts only on the validity boundary, where it falls no faster than the rest."""
+        tail, power = self.hyp1f2.tail, 2 * self.hyp1f2.a
+        ripple = (tail.lag < ROUNDING) * (tail.waves[0] * np.exp(1j * phases)).real
+        constant = self.log_origin + tail.log_scale + power * math.log(self.hyp1f2.end / self.support)
+        return constant + np.log(np.maximum(1 + ripple, 1e-300))
 
     @property
     def tail_powers(self) -> tuple[float, float]:

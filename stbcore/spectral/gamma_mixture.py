@@ -46,22 +46,29 @@ class GammaMixture(SpectralSampler):
         return cursors.run(_draw, count, self.dim, self.nu, self.scale)
 
     def density(self, radii: Array) -> Array:
-        return np.exp(self._log_density(np.log(radii)))
+        return np.exp(self.fast_log_density(np.log(radii)))
 
     @property
     def tail_powers(self) -> tuple[float, float]:
         return self.dim, 2 * self.nu
 
-    def _log_density(self, log_r: Array) -> Array:
+    @property
+    def log_origin(self) -> float:
+        """Equation 8 at r = 0."""
+        log_gammas = math.lgamma(self.nu + self.dim / 2) - math.lgamma(self.nu)
+        return log_gammas + self.dim * math.log(self.scale / math.sqrt(math.pi))
+
+    def log_tail(self, phases: Array) -> Array:
+        return np.full(phases.shape, self.log_origin - (2 * self.nu + self.dim) * math.log(self.scale))
+
+    def fast_log_density(self, log_radii: Array) -> Array:
         """Equation 8: Gamma(nu + d/2) alpha^d / (Gamma(nu) pi^(d/2)) (1 + alpha^2 r^2)^-(nu + d/2)."""
-        power = self.nu + self.dim / 2
-        constant = math.lgamma(power) - math.lgamma(self.nu) + self.dim * math.log(self.scale / math.sqrt(math.pi))
-        return constant - power * np.logaddexp(0, 2 * (log_r + math.log(self.scale)))
+        return self.log_origin - (self.nu + self.dim / 2) * np.logaddexp(0, 2 * (log_radii + math.log(self.scale)))
 
     @cached_property
     def quantile(self) -> SmoothQuantile:
         return SmoothQuantile(
-            lambda log_r: self.dim * log_r + self._log_density(log_r),
+            lambda log_r: self.dim * log_r + self.fast_log_density(log_r),
             centre=math.log(math.sqrt(self.dim / 2) / (self.scale * math.sqrt(1 + self.nu))),
             width=math.sqrt(2 / self.dim + 1 / self.nu) / 2,
             powers=self.tail_powers,

@@ -30,7 +30,18 @@ class GaussianSpectrum(SpectralSampler):
         return lambda levels: 2 * np.sqrt(scipy.special.gammaincinv(self.dim / 2, levels)) / self.scale
 
     def density(self, radii: Array) -> Array:
-        return np.exp(self.dim * math.log(self.scale / (2 * math.sqrt(math.pi))) - (radii * self.scale / 2) ** 2)
+        return np.exp(self.log_origin - (radii * self.scale / 2) ** 2)
+
+    def fast_log_density(self, log_radii: Array) -> Array:
+        return self.log_origin - (np.exp(log_radii) * self.scale / 2) ** 2
+
+    @property
+    def log_origin(self) -> float:
+        return self.dim * math.log(self.scale / (2 * math.sqrt(math.pi)))
+
+    def log_tail(self, phases: Array) -> Array:
+        """It falls faster than any power."""
+        return np.full(phases.shape, -math.inf)
 
     @property
     def tail_powers(self) -> tuple[float, float]:

@@ -10,6 +10,7 @@ The octaves are fixed, and the numbers are continuous in the parameters. So one 
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +48,11 @@ class Resolution(NamedTuple):
 class Octaves:
     """The spectrum of `sampler`, from waves too long to vary over the sites to waves that are white noise there."""
 
-    def __init__(self, sampler: SpectralSampler, dim: int, length: float, resolution: Resolution) -> None:
+    def __init__(self, sampler: SpectralSampler, dim: int, lengths: Sequence[float], resolution: Resolution) -> None:
+        """`lengths` are the typical lengths of every model that is to share these octaves."""
         self.sampler, self.dim, self.resolution = sampler, dim, resolution
-        lowest = 2.0**-20 / max(length, resolution.lags[-1])
-        highest = 2.0**16 / min(length, resolution.lags[0])
+        lowest = 2.0**-20 / max(*lengths, resolution.lags[-1])
+        highest = 2.0**16 / min(*lengths, resolution.lags[0])
         self.exponents = np.arange(math.floor(math.log2(lowest)), math.ceil(math.log2(highest)))
         # Beyond both ends the density is a power law, and the end octaves take on that geometric series of mass.
         self.factors = np.ones(len(self.exponents))
@@ -67,8 +69,8 @@ class Octaves:
         """Each octave's part in the variance of a difference of this order."""
         return (self._masses * np.minimum(1, self._radii * lag / 2) ** (2 * order)).sum(axis=1)
 
-    def wanted(self) -> Array:
-        """Waves for each octave. They need not be whole numbers."""
+    def wanted(self, nugget: float) -> Array:
+        """Waves for each octave, given the nugget as a share of the variance. They need not be whole numbers."""
         counts = _FOR_THE_VARIANCE * self.filtered(math.inf, 1)
         for lag, differences in zip(*self.resolution, strict=True):
             unresolved = np.clip(self.exponents + math.log2(lag) - 1, 0, 1)
@@ -77,4 +79,8 @@ class Octaves:
             for order in (1, 2):
                 parts = self.filtered(lag, order)
                 counts = np.maximum(counts, asked * parts / max(parts.sum(), 1e-300))
+        if nugget:
+            # White noise hides the faults of texture weaker than itself. They fall as the square of this share.
+            finer = np.cumsum(self.filtered(math.inf, 1)[::-1])[::-1]
+            counts *= finer / (finer + nugget)
         return np.maximum(counts, 1)

@@ -51,3 +51,23 @@ class SpectralSampler(ABC):
     @abstractmethod
     def tail_powers(self) -> tuple[float, float]:
         """a and b such that P(R < r) goes as r^a near 0, and P(R > r) as r^-b far out."""
+
+    # What follows lets the densities of several variables be compared at every frequency.
+
+    @property
+    def period(self) -> float:
+        """Of the density's oscillation in r, or 0 if it has none."""
+        return 0.0
+
+    @abstractmethod
+    def fast_log_density(self, log_radii: Array) -> Array:
+        """The logarithm of `fast_density`, also where that would underflow."""
+
+    @property
+    @abstractmethod
+    def log_origin(self) -> float:
+        """log c, where the density goes as c r^(a - dim) near 0."""
+
+    @abstractmethod
+    def log_tail(self, phases: Array) -> Array:
+        """log c, where the density goes as c r^-(b + dim) far out, at these phases of any lasting oscillation."""

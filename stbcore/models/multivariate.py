@@ -1,0 +1,156 @@
+"""Several variables of one family. This extends the paper, whose conclusion leaves it to future work."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stbcore.models.base import Model, checked_model
+from stbcore.models.coherence import largest_factor
+from stbcore.models.coregionalisation import Coregionalisation, Structure
+from stbcore.models.cross import cross_model, in_general_form
+from stbcore.models.matern import Matern
+from stbcore.runtime import Array, finite, read_only
+
+MOST_VARIABLES = 20
+# What rounding may add to a correlation that is on its bound, and the least bound that is not a zero's rounding.
+_SLACK, _NEGLIGIBLE = 1e-9, 1e-5
+
+
+class Multivariate(Coregionalisation):
+    """Several correlated variables, each with its own smoothness, shape, variance and nugget.
+
+    The cross-correlation of two variables is their family at the mean of their shape parameters, times their
+    correlation at one site. `simulate`, `simulate_grid`, `draw_field` and `condition` take it as they take one model,
+    and their values have one more axis, the last. The sum of two such models is a model too.
+
+    Parameters
+    ----------
+    models : sequence of Model
+        One for each variable, up to 20. All are Matérn, or Kummer, or compactly supported, and they share their
+        dimension and anisotropy. Compact models also share their support.
+    correlation : array_like, optional
+        Shape (p, p): the correlation of the continuous parts at one site. For two variables a number will do. By
+        default they are independent. Nuggets are independent too, unless every model is a `Nugget`.
+
+    Raises
+    ------
+    ValueError
+        If no field has these correlations. The message gives the largest that are allowed.
+
+    References
+    ----------
+    Gneiting, Kleiber and Schlather (2010) for Matérn models; Yarger and Bhadra (arXiv:2312.05682) for Kummer models;
+    Daley, Porcu and Bevilacqua (2015) and Emery and Alegría (2022) for compact ones; Emery, Arroyo and Porcu (2016) for
+    their spectral simulation.
+
+    Examples
+    --------
+    >>> import stbcore as stb
+    >>> pair = stb.Multivariate([stb.Matern(0.5, 1), stb.Matern(1.5, 1, variance=4)], [[1, 0.6], [0.6, 1]])
+    >>> pair.covariance(0).tolist()
+    [[1.0, 1.2], [1.2, 4.0]]
+    >>> round(float(pair.largest_correlations()[0, 1]), 4)
+    0.866
+    """
+
+    def __init__(self, models: Sequence[Model], correlation: ArrayLike | None = None) -> None:
+        self.models = _checked_models(models)
+        self.correlation = _checked_correlation(correlation, len(self.models))
+        variances, nuggets = np.array([(model.variance, model.nugget) for model in self.models]).T
+        parts, nugget = [], np.diag(nuggets)
+        if variances.any():
+            parts = [Structure(_pairs(self.models), _covariances(self.correlation, variances))]
+        else:
+            nugget = _covariances(self.correlation, nuggets)
+        name = f"Multivariate({list(self.models)}, correlation={self.correlation.tolist()})"
+        super().__init__(parts, nugget, self.models[0].dim, name)
+        self._check_validity()
+
+    def largest_correlations(self) -> Array:
+        """The largest correlation, of either sign, that each pair of variables could have.
+
+        Returns
+        -------
+        ndarray
+            Shape (p, p). With three or more variables, correlations within these bounds may still conflict.
+        """
+        bounds = np.ones(self.correlation.shape)
+        for i, j in itertools.combinations(range(len(bounds)), 2):
+            bound = min(self._largest_factor((i, j), np.ones((2, 2))), 1)
+            bounds[i, j] = bounds[j, i] = bound * (bound > _NEGLIGIBLE)
+        return bounds
+
+    def _largest_factor(self, chosen: Sequence[int], correlation: Array) -> float:
+        """By how much the correlations between these variables could be multiplied."""
+        models = [part.pairs[i][i] for part in self.parts for i in chosen]
+        if len(set(models)) <= 1:  # One spectrum, so the matrix itself decides.
+            return 1 / max(1 - np.linalg.eigvalsh(correlation)[0], 1e-300)
+        # Matérn densities of one scale are powers of one function (Gneiting, Kleiber and Schlather, 2010, Theorem 1).
+        constant = isinstance(models[0], Matern) and len({model.length for model in models}) == 1
+        spectra = [[self.parts[0].pairs[i][j].sampler for j in chosen] for i in chosen]
+        return largest_factor(spectra, correlation, models[0].typical_length, constant)
+
+    def _check_validity(self) -> None:
+        everyone = range(len(self.models))
+        factor = self._largest_factor(everyone, self.correlation) if np.triu(self.correlation, 1).any() else math.inf
+        if factor * (1 + _SLACK) >= 1:
+            return
+        bounds = self.largest_correlations()
+        for i, j in itertools.combinations(everyone, 2):
+            if abs(self.correlation[i, j]) > bounds[i, j] * (1 + _SLACK):
+                cause = "" if bounds[i, j] else "; a spectrum on its validity boundary has zeros, so raise its mu"
+                raise ValueError(
+                    f"correlation[{i}][{j}] is {self.correlation[i, j]:g}, but the largest correlation allowed, of "
+                    f"either sign, is {_rounded_down(bounds[i, j])} for {self.models[i]} and {self.models[j]}{cause}"
+                )
+        raise ValueError(
+            "correlation suits each pair of these models, but not all of them together: the largest correlations "
+            f"allowed, in these proportions, are {_rounded_down(factor)} times those given"
+        )
+
+
+def _rounded_down(bound: float) -> str:
+    """So that the printed bound is itself accepted."""
+    return f"{math.floor(bound * (1 + _SLACK / 2) * 1e6) / 1e6:g}"
+
+
+def _covariances(correlation: Array, variances: Array) -> Array:
+    matrix = correlation * np.outer(np.sqrt(variances), np.sqrt(variances))
+    np.fill_diagonal(matrix, variances)
+    return matrix
+
+
+def _pairs(models: Sequence[Model]) -> list[list[Model]]:
+    """Equal models are one object, and so share their tables."""
+    general, shared = list(map(in_general_form, models)), dict[Model, Model]()
+    return [[shared.setdefault(pair := cross_model(one, other), pair) for other in general] for one in general]
+
+
+def _checked_models(models: Sequence[Model]) -> tuple[Model, ...]:
+    if not isinstance(models, list | tuple):
+        raise TypeError(f"models must be a list with a model for each variable, got {models!r}")
+    if not 1 <= len(models) <= MOST_VARIABLES:
+        raise ValueError(f"models must hold 1 to {MOST_VARIABLES} models, got {len(models)}")
+    parts = {len(checked_model(model, f"models[{index}]").parts) for index, model in enumerate(models)}
+    if parts not in ({0}, {1}):
+        raise ValueError(
+            "models must each be of one family, or all be nuggets; for nested models, add one Multivariate for each "
+            f"structure. Got {list(models)}"
+        )
+    if len(dims := {model.dim for model in models}) > 1:
+        raise ValueError(f"the models must have the same dim, got {sorted(dims)}")
+    return tuple(models)
+
+
+def _checked_correlation(correlation: ArrayLike | None, count: int) -> Array:
+    matrix = np.eye(count) if correlation is None else finite("correlation", correlation)
+    if matrix.ndim == 0 and count == 2:
+        matrix = np.array([[1, matrix], [matrix, 1]], float)
+    if matrix.shape != (count, count):
+        raise ValueError(f"correlation must have shape {(count, count)} for {count} models, got shape {matrix.shape}")
+    if np.abs(matrix - matrix.T).max() > _SLACK or np.abs(matrix.diagonal() - 1).max() > _SLACK:
+        raise ValueError(f"correlation must be symmetric, with 1 on its diagonal, got {matrix.tolist()}")
+    return read_only(np.triu(matrix, 1) + np.triu(matrix, 1).T + np.eye(count))
