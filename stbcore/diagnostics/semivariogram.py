@@ -3,7 +3,6 @@
 gamma(bin) = sum of (z_i - z_j)^2 over the bin's N pairs / (2 N)
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -111,17 +110,11 @@ def _with_gaps(sites: Array, given: Array, edges: Array, cone: Array | None) -> 
     return Semivariogram(gamma[chosen], counts[chosen], distance[chosen])
 
 
-def _aligned_zeros(shape: tuple[int, ...]) -> Array:
-    """On a cache line, since a vector load that straddles two costs double."""
-    spare = np.zeros(math.prod(shape) + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
-
-
 def _estimate(points: Array, rows: Array, edges: Array, cone: Array | None) -> tuple[Array, Indices, Array]:
     pairs, bins = Pairs(points, edges, cone), len(edges) - 1
     lanes = _LANES if len(rows) > 4 else 1
     # Realisations run along the last axis, so one instruction serves several.
-    values = _aligned_zeros((-(-len(rows) // lanes), len(points), lanes))
+    values = simd.aligned_zeros((-(-len(rows) // lanes), len(points), lanes))
     for group, target in enumerate(values):
         part = rows[group * lanes : (group + 1) * lanes]
         target[:, : len(part)] = part[:, pairs.order].T
@@ -129,7 +122,7 @@ def _estimate(points: Array, rows: Array, edges: Array, cone: Array | None) -> t
     # The split depends on the points alone, and so the sums do not depend on the threads.
     size = max(256, -(-len(points) // 32))
     parts = -(-len(points) // size)
-    squares, totals = np.zeros((parts, len(values), bins, lanes)), np.zeros((parts, 2, bins))
+    squares, totals = simd.aligned_zeros((parts, len(values), bins, lanes)), np.zeros((parts, 2, bins))
 
     def accumulate(start: int, stop: int) -> None:
         for block in pairs.blocks(start, stop):

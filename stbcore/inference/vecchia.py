@@ -8,6 +8,7 @@ nearest earlier points in max-min order. Each term is normal, with a standardise
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ class VecchiaLikelihood(Likelihood):
         super().__init__(survey.rows(layout.order))
         self.layout, self._given, self.weights = layout, survey, np.ones(len(layout.order))
         self.least_gain, self.stalled_gain = 1e-3 / len(self.weights), 0.05 / len(self.weights)
-        self._factor = lru_cache(2)(self._exact if layout.parents is None else self._sparse)
+        self._factorise = lru_cache(2)(self._exact if layout.parents is None else self._sparse)
 
     def for_values(self, values: Array) -> "VecchiaLikelihood":
         return VecchiaLikelihood(self._given._replace(values=values), self.layout)
@@ -75,6 +76,13 @@ class VecchiaLikelihood(Likelihood):
     def terms(self, candidate: Candidate) -> Array:
         normal = -(self.residuals(candidate) ** 2 + math.log(2 * math.pi)) / 2
         return normal - self._factor(candidate.model).log_deviations + self.gaussian(candidate)[1]
+
+    def _factor(self, model: Model) -> Factor:
+        """A change of variance alone only rescales the factor."""
+        if model.nugget or len(model.parts) > 1:
+            return self._factorise(model)
+        unit, deviation = self._factorise(replace(model, variance=1.0)), model.total_deviation
+        return Factor(lambda z: unit.whiten(z) / deviation, unit.log_deviations + math.log(deviation))
 
     def _placed(self, model: Model) -> tuple[Lookup, Array]:
         lookup = Lookup(model, self.layout.shortest, self.layout.longest)

@@ -14,7 +14,7 @@ import numpy as np
 
 from stbcore.models.base import Model
 from stbcore.models.coregionalisation import Coregionalisation
-from stbcore.runtime import Array, Indices, kernel, read_only, scalar_helper
+from stbcore.runtime import Array, Indices, kernel, read_only, scalar_helper, simd
 
 _PANEL_BITS, _TERMS = 5, 6
 _SHIFT = 52 - _PANEL_BITS
@@ -84,16 +84,15 @@ class Lookup:
         model, count, own = self.model, parents.shape[1], np.arange(start, stop)
         members = np.column_stack([parents[start:stop], own])
         members[own - start, np.minimum(own, count)] = own
-        packed, local = np.empty((stop - start, count * (count + 1) // 2)), np.empty((count + 1, placed.shape[1]))
-        self._packed(*self._tables, model.variance, placed, members, local, packed)
-        packed *= 1 / (model.variance + model.nugget)
+        packed = np.empty((stop - start, count * (count + 1) // 2))
+        scratch = np.zeros((model.dim, count + 8)), np.empty(packed.shape[1] + 8)
+        self._packed(*self._tables, model.variance, self.sill, placed, members, *scratch, packed)
         return read_only(packed)
 
 
 @cache
 def _kernels(parts: int, dim: int) -> tuple[Any, Any]:
     """With the loops over parts and axes unrolled. Unsigned indices spare Numba a check for negative ones."""
-    width = parts * dim
 
     def blocks(tables: Array, first_panel: int, variance: float, rows: Array, columns: Array, out: Array) -> None:
         for block in range(len(out)):
@@ -104,19 +103,27 @@ def _kernels(parts: int, dim: int) -> tuple[Any, Any]:
                     out[block, row, column] = variance - gamma
 
     def packed(
-        tables: Array, first_panel: int, variance: float, placed: Array, parents: Indices, local: Array, out: Array
-    ) -> None:
+        tables: Array, first_panel: int, variance: float, sill: float, placed: Array, parents: Indices,
+        local: Array, squares: Array, out: Array,
+    ) -> None:  # fmt: skip
         """`parents` has a row for each of these points, which ends in the point itself and then in padding."""
         for point in range(len(out)):
-            filled = np.uint64(0)
-            for i in range(np.uint64(parents.shape[1])):
-                for place in range(width):
-                    local[i, place] = placed[parents[point, i], place]
-                for j in range(i):
-                    out[point, filled + j] = variance - _semivariogram(
-                        tables, first_panel, parts, dim, local, i, local, j
-                    )
-                filled += i
+            for pair in range(out.shape[1]):
+                out[point, pair] = variance / sill
+            for part in range(parts):
+                # Distances first, eight at a time. Each row's excess is overwritten by the next.
+                for i in range(parents.shape[1]):
+                    for axis in range(dim):
+                        local[axis, i] = placed[parents[point, i], part * dim + axis]
+                for i in range(parents.shape[1]):
+                    for j in range(0, i, 8):
+                        square = simd.splat(0.0, 8)
+                        for axis in range(dim):
+                            gap = simd.load(local, axis * local.shape[1] + j, 8) - local[axis, i]
+                            square = simd.fma(gap, gap, square)
+                        simd.store(squares, i * (i - 1) // 2 + j, square)
+                for pair in range(np.uint64(out.shape[1])):
+                    out[point, pair] -= _on_panel(tables, first_panel, part, squares[pair]) * (1 / sill)
 
     return kernel(blocks), kernel(packed)
 

@@ -27,7 +27,7 @@ from stbcore.simulators.ordering import earlier_neighbours, max_min_order
 MOST_NEIGHBOURS = 500
 # A neighbour that the nearer ones predict this well adds only rounding error, and is passed over.
 _REDUNDANT = 1e-12
-_LANES = 8
+_LANES = 16
 
 
 class Vecchia(PointSimulator):
@@ -74,48 +74,57 @@ def _local_distances(sites: Array, parents: Indices, start: int, stop: int) -> A
 def regress(packed: Array, start: int, weights: Array, spread: Array) -> None:
     """From each point's packed correlations: its weights on its parents, and the deviation that they leave."""
     size = weights.shape[1] + 1
-    _regress(packed, start, np.empty((size, size, _LANES)), np.empty((size, _LANES)), weights, spread)
+    lower, vectors = simd.aligned_zeros((size * (size - 1) // 2, _LANES)), simd.aligned_zeros((2, size, _LANES))
+    _regress(packed, start, lower, vectors[0], vectors[1], weights, spread)
 
 
 @kernel
-def _regress(packed: Array, start: int, upper: Array, solution: Array, weights: Array, spread: Array) -> None:
-    """Gaussian elimination, for several points at once: the systems are too small to vectorise one by one."""
-    last = weights.shape[1]
-    row = (last + 1) * _LANES
+def _regress(
+    packed: Array, start: int, lower: Array, row: Array, inverse: Array, weights: Array, spread: Array
+) -> None:
+    """C = L D L' a row at a time, for several points at once: the systems are too small to vectorise one by one.
+
+    `lower` becomes L without its diagonal, `inverse` 1 / D, and `row` is the current row of L D.
+    """
+    last, zero = weights.shape[1], simd.splat(0.0, _LANES)
     for first in range(0, len(packed), _LANES):
-        for lane in range(_LANES):
-            _unpack(packed[min(first + lane, len(packed) - 1)], min(start + first + lane, last), upper, lane)
-        for k in range(last):
-            for lane in range(_LANES):  # An infinite pivot gives that parent no weight.
-                upper[k, k, lane] = upper[k, k, lane] if upper[k, k, lane] > _REDUNDANT else math.inf
-            pivot = simd.load(upper, k * row + k * _LANES, _LANES)
-            for i in range(k + 1, last + 1):
-                factor = simd.load(upper, k * row + i * _LANES, _LANES) / pivot
-                for j in range(i * _LANES, row, _LANES):
-                    change = factor * simd.load(upper, k * row + j, _LANES)
-                    simd.store(upper, i * row + j, simd.load(upper, i * row + j, _LANES) - change)
-        for k in range(last - 1, -1, -1):
-            rest = simd.load(upper, k * row + last * _LANES, _LANES)
-            for j in range((k + 1) * _LANES, last * _LANES, _LANES):
-                rest = rest - simd.load(upper, k * row + j, _LANES) * simd.load(solution, j, _LANES)
-            simd.store(solution, k * _LANES, rest / simd.load(upper, k * row + k * _LANES, _LANES))
-        for lane in range(min(_LANES, len(packed) - first)):
-            spread[start + first + lane] = math.sqrt(max(upper[last, last, lane], 0.0))
+        used = min(_LANES, len(packed) - first)
+        for lane in range(used):
+            _unpack(packed[first + lane], min(start + first + lane, last), last, lower, lane)
+        for i in range(last + 1):
+            here, pivot = i * (i - 1) // 2 * _LANES, zero + 1.0
+            for j in range(i):
+                above, entry = j * (j - 1) // 2 * _LANES, simd.load(lower, here + j * _LANES, _LANES)
+                for k in range(0, j * _LANES, _LANES):
+                    entry = simd.fma(simd.load(row, k, _LANES), simd.load(lower, above + k, _LANES), entry)
+                factor = entry * simd.load(inverse, j * _LANES, _LANES)
+                simd.store(row, j * _LANES, zero - entry)
+                simd.store(lower, here + j * _LANES, factor)
+                pivot = pivot - entry * factor
+            simd.store(inverse, i * _LANES, pivot)
+            for lane in range(used if i < last else 0):  # A redundant parent gets no weight.
+                inverse[i, lane] = 1 / inverse[i, lane] if inverse[i, lane] > _REDUNDANT else 0.0
+        # The weights solve L' w = the point's own row of L.
+        own = last * (last - 1) // 2
+        for i in range(last - 1, 0, -1):
+            weight, here = zero - simd.load(lower, (own + i) * _LANES, _LANES), i * (i - 1) // 2 * _LANES
+            for k in range(0, i * _LANES, _LANES):
+                rest = simd.fma(weight, simd.load(lower, here + k, _LANES), simd.load(lower, own * _LANES + k, _LANES))
+                simd.store(lower, own * _LANES + k, rest)
+        for lane in range(used):
+            spread[start + first + lane] = math.sqrt(max(inverse[last, lane], 0.0))
             for k in range(last):
-                weights[start + first + lane, k] = solution[k, lane]
+                weights[start + first + lane, k] = lower[own + k, lane]
 
 
 @scalar_helper
-def _unpack(packed: Array, used: int, upper: Array, lane: int) -> None:
+def _unpack(packed: Array, used: int, last: int, lower: Array, lane: int) -> None:
     """The point itself comes last. The parents that an early point lacks are uncorrelated with everything."""
-    last, filled = len(upper) - 1, 0
-    for i in range(last + 1):
-        given = i if i < used else used if i == last else 0
-        for j in range(given):
-            upper[np.uint64(j), np.uint64(i), np.uint64(lane)] = packed[np.uint64(filled + j)]
-        for j in range(given, i):
-            upper[j, i, lane] = 0.0
-        upper[i, i, lane], filled = 1.0, filled + given
+    among, own = used * (used - 1) // 2, last * (last - 1) // 2
+    for pair in range(np.uint64(among)):
+        lower[pair, np.uint64(lane)] = packed[pair]
+    for pair in range(among, len(lower)):
+        lower[pair, lane] = packed[among + pair - own] if own <= pair < own + used else 0.0
 
 
 @kernel
