@@ -8,10 +8,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --only-binary numba,llvmlite,num
 NEEDS := The pinned versions need Python 3.11 to 3.13, on Linux or on macOS 14 or later with Apple silicon. \
 	Delete .venv, then name such a Python with PYTHON=python3.12, or try unpinned versions with LOCK= .
 
-.PHONY: reproduce quick test lint docs check-install benchmark check-cluster
+.PHONY: reproduce reproduction quick test lint docs check-install benchmark check-cluster
 
 reproduce: .venv/dev
 	$(BIN)/snakemake --cores $(CORES)
+
+reproduction: .venv/dev
+	$(BIN)/snakemake --cores $(CORES) reproduction
 
 quick: .venv/dev
 	$(BIN)/snakemake --cores $(CORES) --config preset=quick

@@ -31,6 +31,7 @@ include: "workflows/studies/maps/rules.smk"
 include: "workflows/studies/regions/rules.smk"
 include: "workflows/studies/wave_count/rules.smk"
 include: "workflows/studies/realism/rules.smk"
+include: "workflows/studies/multivariate/rules.smk"
 include: "workflows/studies/application/rules.smk"
 include: "workflows/studies/recovery/rules.smk"
 include: "workflows/audit/rules.smk"
@@ -47,6 +48,7 @@ report: "paper/captions/workflow.rst"
 
 onstart:
     lock_results()
+    watch_the_run()
 
 
 rule all:
@@ -54,6 +56,16 @@ rule all:
     input:
         f"{RESULTS}/report.pdf",
         GATES,
+
+
+PAPER_GROUPS = dict.fromkeys(scenario["group"] for scenario in PAPER_SCENARIOS.values())
+
+
+rule reproduction:
+    """The paper's own tables and figures, and nothing else."""
+    input:
+        summaries("comparison", *(f"scenarios_{group}" for group in PAPER_GROUPS), "large_scale"),
+        pictures("timing", "maps", "regions", *(f"semivariograms_{group}" for group in PAPER_GROUPS), "envelope_paper"),
 
 
 rule semivariograms:

@@ -46,6 +46,27 @@ realism:
     - {family: GeneralizedWendland, parameters: {nu: 0, mu: 2, support: 1}}
     - {family: Hypergeometric, parameters: {nu: 1.5, mu: 4, support: 1}}
 
+# Several variables at once. The first case is also shown as maps.
+multivariate:
+  max_distance: 0.4
+  cases:
+    wendland:
+      models:
+        - {family: GeneralizedWendland, parameters: {nu: 0, mu: 3, support: 0.3}}
+        - {family: GeneralizedWendland, parameters: {nu: 1, mu: 4, support: 0.3, variance: 2}}
+      correlation: [[1, 0.8], [0.8, 1]]
+    kummer:
+      models:
+        - {family: Kummer, parameters: {nu: 0.5, mu: 3.5, scale: 0.1}}
+        - {family: Kummer, parameters: {nu: 1.5, mu: 0.75, scale: 0.1, variance: 2}}
+        - {family: Kummer, parameters: {nu: 1, mu: 2, scale: 0.1, variance: 0.5}}
+      correlation: [[1, 0.5, -0.6], [0.5, 1, -0.4], [-0.6, -0.4, 1]]
+    matern:
+      models:
+        - {family: Matern, parameters: {nu: 0.5, scale: 0.08, nugget: 0.2}}
+        - {family: Matern, parameters: {nu: 1.5, scale: 0.04, variance: 2}}
+      correlation: [[1, -0.7], [-0.7, 1]]
+
 application:
   data: data/usprecip.csv
   value: anomaly

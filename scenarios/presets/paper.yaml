@@ -1,6 +1,6 @@
 # The paper's sizes, and ours for the studies that it does not have.
 semivariograms: {points: 5000, realizations: 1000, bins: 30}
-envelope: {points: 1000, replications: 1000, references: 2499, per_shard: 50}
+envelope: {points: 1000, replications: 1000, references: 2499, per_shard: 100}
 equal_arm: {replications: 400, references: 499, per_shard: 200}
 amplitudes: {realizations: 4000}
 timing: {sizes: [100, 1000, 3000, 10000, 30000, 100000], repeats: 1000, budget_seconds: 0.7}
@@ -22,6 +22,7 @@ realism:
     grid_3d: {grid: [40, 40, 40], range: 10}
     clusters_2d: {points: 1500, dim: 2, range: 0.1}
     clusters_3d: {points: 1000, dim: 3, range: 0.2}
+multivariate: {points: 500, realizations: 600, bins: 12}
 application: {replicates: 199, most_points: 100000}
 recovery: {points: 1100, datasets: 300, replicates: 40, comparison: 100}
 benchmark: {shrink: 1, rounds: 7}

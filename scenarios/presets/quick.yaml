@@ -20,6 +20,7 @@ realism:
   sites:
     grid_2d: {grid: [32, 32], range: 8}
     clusters_2d: {points: 150, dim: 2, range: 0.1}
+multivariate: {points: 100, realizations: 100, bins: 6}
 application: {replicates: 19, most_points: 300}
 recovery: {points: 250, datasets: 2, replicates: 4, comparison: 6}
 benchmark: {shrink: 50, rounds: 1}

@@ -69,7 +69,13 @@ rule draw_cut_bias:
 rule audit_gate:
     input:
         tables=summaries(
-            "audit", "envelope_paper", "envelope_equal", "envelope_balanced", "printed_samplers", "amplitudes"
+            "audit",
+            "envelope_paper",
+            "envelope_equal",
+            "envelope_balanced",
+            "printed_samplers",
+            "amplitudes",
+            "multivariate",
         ),
     output:
         passed=f"{RESULTS}/audit.passed",

@@ -5,6 +5,7 @@ from stbcore.runtime.memory import memory_limit
 from workflows.lib.code import code_digest
 from workflows.lib.locks import start_run
 from workflows.lib.settings import ROOT, read_yaml
+from workflows.lib.watch import start_watching
 
 RESULTS = f"results/{SETTINGS['preset']}"
 FIGURES = f"figures/{SETTINGS['preset']}"
@@ -86,6 +87,11 @@ def lock_results():
         start_run(Path(RESULTS), logger.warning)
     except BlockingIOError:
         raise WorkflowError(f"another run is writing to {RESULTS}") from None
+
+
+def watch_the_run():
+    if workflow.resource_settings.nodes is None:  # A cluster's jobs are out of its sight.
+        start_watching(Path(LOGS), EVERY_CORE)
 
 
 def envelope_study(scheme):

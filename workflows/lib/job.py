@@ -1,6 +1,7 @@
 """Run a script's function as a Snakemake job: threads, log, atomic outputs and the commit that it ran at."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ import numba
 
 from stbcore.io.files import atomic_path
 from workflows.lib.locks import join_run
+from workflows.lib.watch import RUN_VARIABLE
 
 STAMP = "job: "
 
@@ -58,4 +60,4 @@ def run_job(job: Any, function: Callable[..., object]) -> None:
             raise SystemExit(f"{job.rule} failed: {error} (see {job.log[0]})") from None
         # Snakemake times the job, but samples its processor time only every 30 s.
         stamp = {"rule": job.rule, "threads": threads, "commit": commit(), "cpu_seconds": time.process_time()}
-        print(STAMP + json.dumps(stamp))
+        print(STAMP + json.dumps(stamp | {"run": os.getenv(RUN_VARIABLE, "")}))

@@ -12,6 +12,7 @@ import pandas as pd
 import stbcore
 from workflows.lib.job import STAMP, commit, run_job
 from workflows.lib.tables import read_tables, write_table
+from workflows.lib.watch import summary
 
 _PACKAGES = (
     "numpy",
@@ -57,6 +58,7 @@ def provenance(
         "date": datetime.now(UTC).date().isoformat(),
         "commit": commit(),
         "machine": read_tables(large_scale)["machine"].iloc[0],
+        "run": summary(Path(logs), set(jobs.get("run", [""]))),
         "system": f"{platform.system()} {platform.machine()}",
         "versions": {"stbcore": stbcore.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},

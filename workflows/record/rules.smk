@@ -17,6 +17,7 @@ STUDY_TABLES = summaries(
     "claims",
     "wave_count",
     "realism",
+    "multivariate",
     "application",
     "estimates",
     "recovery",
@@ -33,6 +34,7 @@ STUDY_FIGURES = pictures(
     "printed_samplers",
     "wave_count",
     "realism",
+    "multivariate",
     "application",
 )
 GATES = [f"{RESULTS}/semivariograms.passed", f"{RESULTS}/audit.passed"]

@@ -89,6 +89,23 @@ properties:
           <<: *closed
           required: [range]
           properties: {grid: {type: array, items: {type: integer, minimum: 16}}, points: *count, dim: *count, range: *positive}
+  multivariate:
+    <<: *closed
+    properties:
+      points: {type: integer, minimum: 50, maximum: 5000}
+      realizations: {type: integer, minimum: 20}
+      bins: *several
+      max_distance: *positive
+      cases:
+        type: object
+        minProperties: 1
+        propertyNames: {pattern: "^[A-Za-z0-9_]+$"}
+        additionalProperties:
+          <<: *closed
+          required: [models, correlation]
+          properties:
+            models: {type: array, minItems: 2, items: {type: object, required: [family, parameters]}}
+            correlation: {type: array, items: *numbers}
   application:
     <<: *closed
     properties:

@@ -17,6 +17,7 @@ from scipy.spatial.distance import cdist
 from stbcore.fields.field import draw_field
 from stbcore.inference.fitting import fit
 from stbcore.models.matern import Matern
+from stbcore.models.multivariate import Multivariate
 from stbcore.runtime import simd
 from stbcore.runtime.checks import Array
 from stbcore.runtime.jit import kernel
@@ -127,6 +128,16 @@ def _grids(bench: Bench) -> Iterator[Row]:
     yield "auto, 1M points: time over the default", bench.ratio(partial(default, scheme="auto"), default), ""
     batch = partial(simulate, _MODEL, bench.points[:1000], max(1000 // bench.shrink, 8), 1)
     yield "tolerance 1e-3, 1,000-point batches: speed over none", bench.ratio(batch, partial(batch, tolerance=1e-3)), ""
+
+
+def _several_variables(bench: Bench) -> Iterator[Row]:
+    """The second variable is smoother. More variables repeat the two."""
+    points, two = bench.sites(1_000_000), [_MODEL, replace(_MODEL, nu=1.5)]
+    ways: dict[str, Any] = {"direct": {}, "tolerance 1e-6": {"tolerance": 1e-6}, "auto": {"scheme": "auto"}}
+    for count, way in (*((2, way) for way in ways), (6, "direct")):
+        model = Multivariate(two * (count // 2), 0.4 * np.eye(count) + 0.6)
+        several, one = (partial(simulate, each, points, seed=1, **ways[way]) for each in (model, _MODEL))
+        yield f"{count} variables, 1M points, {way}: time over one", bench.ratio(several, one, 5), ""
 
 
 def _kernels(bench: Bench) -> Iterator[Row]:
@@ -267,6 +278,7 @@ def benchmark(
         _kernels(bench),
         _awkward_layouts(bench),
         _grids(bench),
+        _several_variables(bench),
         _scenarios(bench, scenarios),
         _fitting(bench),
         _likelihood(bench),
