@@ -49,7 +49,7 @@
   (method: "Method", stated_time: "Stated time", time_exponent: "Power", stated_memory: "Stated memory", memory_exponent: "Power", points: "At N", memory_mb: "MB", stated_exactness: "Stated", covariance_error: "Error"),
 ))
 
-#listed([Seconds for one large field, as the median of #settings.large_scale.repeats runs (the paper's Table 5). Ours are on #results.provenance.machine; the paper's on #printed.machine. Peak memory is the whole process's, and the data are the points and values.], "large_scale", data-table(
+#listed([Seconds for one large field, as the median of #settings.large_scale.repeats runs (the paper's Table 5); with a tolerance, sizes from ten million have three. Ours are on #results.provenance.machine; the paper's on #printed.machine. Peak memory is the whole process's, and the data are the points and values.], "large_scale", data-table(
   tables.large_scale.filter(row => row.path == "direct").map(row => row + (fast: tables.large_scale.find(other => other.path != "direct" and other.scenario == row.scenario and other.points == row.points).seconds)),
   (scenario: "No.", model: "Model", points: "Points", paper_seconds: "Paper", seconds: "Direct sum", fast: "Tolerance " + shown(settings.large_scale.tolerance), peak_mb: "Peak MB", data_mb: "Data MB"),
 )) <large-table>
@@ -72,7 +72,7 @@
 #data-table((
   (item: "Commit", value: facts.commit),
   (item: "Machine", value: facts.machine + ", " + facts.system),
-  ..if "carried" in facts { ((item: "Carried over", value: facts.carried),) },
+  ..if facts.run != none { ((item: "Run", value: shown(facts.run.minutes) + " minutes on " + str(facts.run.cores) + " cores, up to this report, in " + str(facts.run.starts) + " start(s). All jobs together held at most " + shown(facts.run.peak_mb / 1000, digits: 2) + " GB."),) },
   (item: "Seeds", value: "Root seed " + str(settings.seed) + ". Each study, scenario and replication derives its own from it and its name."),
   (item: "Versions", value: facts.versions.pairs().map(pair => pair.join(" ")).join(", ")),
   (item: "Changes", value: if statuses.len() == 0 { "No result moved from the published record." } else if statuses.all(row => row.status == "unpublished") { "When it ran, this preset had no published record to compare with." } else {

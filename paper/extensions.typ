@@ -30,6 +30,32 @@ at distant lags; stripes raise it.
 #picture("envelope_equal", [Sorted p-values of the envelope test when STB has equal amplitudes: #grouped(settings.equal_arm.replications) replications, each with #grouped(settings.equal_arm.references) references. On the diagonal, templates and references cannot be told apart.], "draw_envelope", width: 92%)
 #picture("envelope_balanced", [Sorted p-values of the envelope test when STB has equal amplitudes and stratified frequencies: #grouped(settings.wave_count.replications) replications, each with #grouped(settings.wave_count.references) references.], "draw_envelope", width: 92%)
 
+== Several variables at once <multivariate-section>
+
+*This construction is ours.* The paper's conclusion leaves the fast simulation of multivariate Kummer and
+Gauss–Hypergeometric fields to future work, and suggests importance sampling. We combine its samplers with known models and
+with the spectral method of Emery, Arroyo and Porcu @emery-arroyo.
+
+Each of $p$ variables has its own shape. The cross-correlation of variables $i$ and $j$ is their family at the mean of their
+shape parameters, times their correlation $rho_(i j)$ at one site. Such models are due to Gneiting, Kleiber and Schlather
+@gneiting for Matérn, and to Yarger and Bhadra @yarger for Kummer. Compactly supported ones are studied by Daley, Porcu and
+Bevilacqua @daley, and by Emery and Alegría @emery-alegria. A model is valid when its matrix $S(omega)$ of direct and
+cross-spectral densities is positive semi-definite at every frequency. We check the limits at zero and infinity in closed
+form, and search between them.
+
+Frequencies are drawn from $m$, the equal mixture of the variables' own spectral measures, each by its exact sampler. All
+variables share each wave, with amplitudes and phases from a square root of $S(omega) slash m(omega)$. A variable's own
+entry of that matrix is at most $p$ times its variance, so the weights are bounded, even for a long-range variable. The
+covariance is exact for any $L$.
+
+#let study = settings.multivariate
+#picture("multivariate", [Top: one realisation of a rough and a smooth variable, by the auto scheme. Bottom: direct (solid) and cross-semivariograms (dashed) in theory, and their means (dots) over #grouped(study.realizations) realisations of #grouped(settings.waves) waves on #grouped(study.points) points. GW, K and M are generalized Wendland, Kummer and Matérn models. A Kummer variable whose second parameter is at most 1 is long-range.], "draw_multivariate", width: 88%)
+
+#listed([The cross-semivariograms. The error is the mean's largest over the bins, in standard errors, of which sampling explains up to #shown(tables.multivariate.first().threshold). The next column repeats it against a theory that is 5% too large. The spread is the standard deviation over that of as many Cholesky fields, over the bins. With the direct semivariograms, #tables.multivariate.filter(row => row.verdict == "pass").len() of #tables.multivariate.len() curves pass.], "multivariate", data-table(
+  tables.multivariate.filter(row => " with " in row.component).map(row => row + (spread: span((row.least_spread, row.most_spread)))),
+  (component: "Variables", correlation: "ρ", largest_allowed: "Largest allowed", scheme: "Scheme", largest_error: "Error", error_with_fault: "With a fault", spread: "Spread"),
+))
+
 == An application to station data
 
 #let study = settings.application

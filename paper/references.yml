@@ -15,11 +15,30 @@ yarger:
   date: 2023
   url: https://arxiv.org/abs/2312.05682
 emery-alegria:
-  type: misc
+  type: article
   title: The Gauss hypergeometric covariance kernel for modeling second-order stationary random fields in Euclidean spaces
   author: ["Emery, Xavier", "Alegría, Alfredo"]
-  date: 2021
+  date: 2022
+  parent: {type: periodical, title: Stochastic Environmental Research and Risk Assessment, volume: 36}
   url: https://arxiv.org/abs/2101.09558
+emery-arroyo:
+  type: article
+  title: An improved spectral turning-bands algorithm for simulating stationary vector Gaussian random fields
+  author: ["Emery, Xavier", "Arroyo, Daisy", "Porcu, Emilio"]
+  date: 2016
+  parent: {type: periodical, title: Stochastic Environmental Research and Risk Assessment, volume: 30}
+gneiting:
+  type: article
+  title: Matérn cross-covariance functions for multivariate random fields
+  author: ["Gneiting, Tilmann", "Kleiber, William", "Schlather, Martin"]
+  date: 2010
+  parent: {type: periodical, title: Journal of the American Statistical Association, volume: 105}
+daley:
+  type: article
+  title: Classes of compactly supported covariance functions for multivariate random fields
+  author: ["Daley, Daryl", "Porcu, Emilio", "Bevilacqua, Moreno"]
+  date: 2015
+  parent: {type: periodical, title: Stochastic Environmental Research and Risk Assessment, volume: 29}
 envelopes:
   type: article
   title: Global envelope tests for spatial processes

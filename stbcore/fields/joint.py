@@ -19,7 +19,7 @@ from stbcore.fields.waves import FASTEST, Waves
 from stbcore.models.base import Model
 from stbcore.models.coherence import for_each_pair
 from stbcore.models.coregionalisation import Structure, square_root
-from stbcore.runtime import Array, Cursors, Indices
+from stbcore.runtime import Array, Cursors, Indices, require_memory
 from stbcore.spectral.octaves import Octaves, Resolution
 from stbcore.spectral.sampler import SpectralSampler
 from stbcore.spectral.schemes import Scheme
@@ -46,6 +46,8 @@ class FixedJointWaves:
     """A scheme that takes no account of the sites."""
 
     def __init__(self, structure: Structure, count: int, scheme: Scheme) -> None:
+        what = f"drawing {count:,} waves for {len(structure.sills)} variables"
+        require_memory(what, 48.0 * count * structure.sills.size, "use fewer waves, or scheme='auto'")
         self._structure, self.count, self._scheme = structure, count, scheme
 
     def draw(self, cursors: Cursors) -> Waves:

@@ -172,7 +172,7 @@ class NearestData(System):
         solved = np.linalg.solve(matrices, np.concatenate([k, terms], axis=2))
         products = terms.transpose(0, 2, 1) @ solved
         u, gram = wanted - products[..., :1], products[..., 1:]
-        multipliers = np.linalg.pinv(gram, 1e-12, hermitian=True) @ u if drift.shape[1] > 1 else u / gram[..., :1]
+        multipliers = u / gram if drift.shape[1] == 1 else np.linalg.pinv(gram, 1e-12, hermitian=True) @ u
         weights = solved[..., :1] + solved[..., 1:] @ multipliers
         if (wild := np.abs(weights).sum(axis=(1, 2)) > _SINGULAR**-0.5).any():
             raise self.singular(int(near[wild.argmax(), np.abs(weights[wild.argmax()]).argmax()]))

@@ -58,7 +58,7 @@ def _probes(spectrum: SpectralSampler, length: float) -> Array:
         return logs
     periods = np.r_[np.arange(64), np.geomspace(64, 1e10, 200)[1:].round()]
     radii = spectrum.period * (periods[:, None] + np.arange(1, 97) / 96)
-    return np.union1d(logs[logs < math.log(spectrum.period)], np.log(radii)).astype(float)
+    return np.unique(np.r_[logs[logs < math.log(spectrum.period)], np.log(radii).ravel()])
 
 
 def largest_factor(spectra: Spectra, correlation: Array, length: float, constant: bool) -> float:
@@ -67,7 +67,7 @@ def largest_factor(spectra: Spectra, correlation: Array, length: float, constant
 
     def load(k: Array) -> Array:
         """I + s B is positive semi-definite as long as s times this is at most 1."""
-        return -np.linalg.eigvalsh(between * k)[..., 0]
+        return np.asarray(-np.linalg.eigvalsh(between * k)[..., 0], np.float64)
 
     most = load(limits(spectra)).max()
     if not constant:

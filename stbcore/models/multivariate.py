@@ -101,7 +101,8 @@ class Multivariate(Coregionalisation):
         bounds = self.largest_correlations()
         for i, j in itertools.combinations(everyone, 2):
             if abs(self.correlation[i, j]) > bounds[i, j] * (1 + _SLACK):
-                cause = "" if bounds[i, j] else "; a spectrum on its validity boundary has zeros, so raise its mu"
+                zeros = not bounds[i, j] and self.parts[0].pairs[i][j].sampler.period
+                cause = "; a spectrum on its validity boundary has zeros, so raise its mu" if zeros else ""
                 raise ValueError(
                     f"correlation[{i}][{j}] is {self.correlation[i, j]:g}, but the largest correlation allowed, of "
                     f"either sign, is {_rounded_down(bounds[i, j])} for {self.models[i]} and {self.models[j]}{cause}"

@@ -11,7 +11,7 @@ from stbcore.fields import resolution
 from stbcore.fields.evaluate.error_bound import check_floor
 from stbcore.fields.evaluate.plan import sample_of, worth_planning
 from stbcore.fields.evaluate.routes import FEWEST_IN_CHUNK, direct_term
-from stbcore.fields.evaluate.single import sum_within
+from stbcore.fields.evaluate.single import is_useful, sum_within
 from stbcore.fields.evaluate.variables import at_points, on_grid
 from stbcore.fields.sources import WaveSource, wave_source
 from stbcore.fields.waves import check_resolution
@@ -87,7 +87,9 @@ class TurningBandsOnPoints(TurningBands):
             return not self.model.value_shape
         may_plan = worth_planning(self._sites.shape, self.source.count, direct_term(self.source.count, self.tolerance))
         # Single precision is centred chunk by chunk, so a stack gives the same bits only for one chunk's points.
-        return not may_plan and len(self._sites) <= FEWEST_IN_CHUNK
+        return not may_plan and (
+            len(self._sites) <= FEWEST_IN_CHUNK or not is_useful(self.source.count, self.tolerance)
+        )
 
     def _as_stack(self, advance: Advance, cursors: Cursors, rows: Array) -> None:
         """Each kernel serves a whole block of small fields in one call."""

@@ -81,3 +81,11 @@ def test_repeated_sites():
 def test_refusals_name_the_cause(change, message):
     with pytest.raises(ValueError, match=message):
         stb.condition(**{"model": MODEL, "sites": SITES, "values": VALUES} | change)
+
+
+def test_a_known_mean_in_a_neighbourhood():
+    model, sites, target = stb.Exponential(0.3, nugget=0.1), uniform(30), [[0.4, 0.6]]
+    values, near = stb.simulate(model, sites, seed=1), np.argsort(np.linalg.norm(sites - target, axis=1))[:5]
+    found = stb.condition(model, sites, values, mean=0.5, neighbours=5).predict(target)
+    expected = stb.condition(model, sites[near], values[near], mean=0.5).predict(target)
+    np.testing.assert_allclose([found.mean, found.variance], [expected.mean, expected.variance], rtol=1e-10)

@@ -1,6 +1,7 @@
 import numpy as np
 
 from stbcore.runtime.seeds import Streams
+from stbcore.spectral.variates import uniforms
 
 
 def test_a_stream_resumes_where_it_stopped_whatever_its_neighbours_drew():
@@ -13,3 +14,9 @@ def test_a_stream_resumes_where_it_stopped_whatever_its_neighbours_drew():
         alone = next(Streams(1).cursors(index, index + 1).each())
         assert np.array_equal([draw(alone), draw(alone)], [drawn[index] for drawn in rounds])
     assert len(np.unique(rounds)) == 18
+
+
+def test_kernels_draw_numpys_own_uniforms():
+    ours, theirs = Streams(1).cursors(0, 3), Streams(1).cursors(0, 3)
+    assert np.array_equal(uniforms(ours, 1000), [rng.random(1000) for rng in theirs.each()])
+    assert np.array_equal(ours.saved, theirs.saved)

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import signal
@@ -44,11 +45,18 @@ def snakemake(folder, *arguments, config=()):
 TITLE = "=$x_1 #[ & 5%"
 
 
-def planned(folder, config):
+def planned(folder, config, *targets):
     """The rules that a run would execute."""
-    status, log = snakemake(folder, "--dry-run", config=config)
+    status, log = snakemake(folder, *targets, "--dry-run", config=config)
     assert status == 0, log[-2000:]
     return set(re.findall(r"^(?:local)?rule (\w+):", log, re.MULTILINE)) - {"all"}
+
+
+def test_the_reproduction_target_has_the_papers_tables_and_figures_alone(tmp_path):
+    figures = {f"draw_{name}" for name in ("timing", "maps", "regions", "semivariograms", "envelope")}
+    tables = {f"{name}_table" for name in ("comparison", "scenario", "large_scale", "accuracy", "envelope")}
+    simulations = {"timing", "simulate_maps", "regions", "simulate_scenario", "envelope_shard", "large_scale"}
+    assert planned(tmp_path, (), "reproduction") == figures | tables | simulations | {"reproduction"}
 
 
 def test_quick_preset_from_an_empty_folder(tmp_path):
@@ -138,6 +146,15 @@ def check_results(folder, config):
     assert set(findings.index) == set(theirs["finding"].dropna()) and findings.index[0] == "gasper-cut"
     assert findings.loc["kummer-scenarios", "rows"] == "kummer-scales, kummer-text-scales"
     assert set(pd.read_csv(results / "changes.csv")["status"]) == {"unpublished"}
+    several = pd.read_csv(results / "multivariate.csv")
+    assert len(several) == 24 and set(several["verdict"]) == {"pass"}
+    run = json.loads((results / "provenance.json").read_text())["run"]
+    # The killed start counts too, and the jobs together hold more than any one of them does.
+    assert (
+        run["starts"] == 2
+        and run["minutes"] > 0
+        and run["peak_mb"] > pd.read_csv(results / "costs.csv")["peak_mb"].max()
+    )
     assert (results / "report.pdf").read_bytes().startswith(b"%PDF")
     assert {path.stem for path in (folder / "figures" / "quick").glob("*.pdf")} >= {
         "semivariograms_custom",

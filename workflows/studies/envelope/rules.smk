@@ -5,6 +5,7 @@ rule envelope_shard:
         f"{LOGS}/envelope_shard/{{scheme}}-{{model}}-{{shard}}.log",
     benchmark:
         f"{LOGS}/envelope_shard/{{scheme}}-{{model}}-{{shard}}.tsv"
+    priority: 1  # Long jobs go first, so that short ones fill the end of the run.
     conda:
         ENVIRONMENT
     resources:

@@ -5,6 +5,7 @@ rule large_scale:
         f"{LOGS}/large_scale/{{scenario}}.log",
     benchmark:
         f"{LOGS}/large_scale/{{scenario}}.tsv"
+    priority: 2  # A job that needs every core would otherwise leave some idle while it waits.
     conda:
         ENVIRONMENT
     threads: EVERY_CORE

@@ -11,6 +11,9 @@ from workflows.lib.job import progress, run_job
 from workflows.lib.measure import machine, peak_bytes, seconds
 from workflows.lib.tables import write_table
 
+# The path with a tolerance is ours, not the paper's, and from this size on a few repeats time it well enough.
+_LONG, _FEW_REPEATS = 10_000_000, 3
+
 
 def large_scale(scenario: dict[str, Any], study: dict[str, Any], waves: int, seed: int, table: Path) -> None:
     model, name = build_model(scenario), scenario["id"]
@@ -21,7 +24,8 @@ def large_scale(scenario: dict[str, Any], study: dict[str, Any], waves: int, see
         for path, tolerance in paths.items():
             simulate(model, points[:500_000], seed=0, waves=waves, tolerance=tolerance)  # Compiles.
             times, variances = [], []
-            for repeat in range(study["repeats"]):
+            spared = tolerance is not None and size >= _LONG
+            for repeat in range(min(study["repeats"], _FEW_REPEATS) if spared else study["repeats"]):
                 options: dict[str, Any] = {
                     "seed": seed_for(seed, "large", name, size, repeat),
                     "waves": waves,

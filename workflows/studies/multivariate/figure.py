@@ -11,7 +11,7 @@ from workflows.lib.style import SERIES, new_figure, save
 
 def draw(arrays: Path, png: Path, pdf: Path) -> None:
     found, figure = dict(np.load(arrays)), new_figure(9, 7.4)
-    top, bottom = figure.subfigures(2, height_ratios=[1, 1.05])
+    top, bottom = figure.subfigures(2, height_ratios=[1, 1.05], squeeze=False)[:, 0]
     labels = found[f"{found['cases'][0]}_labels"]
     for index, axes in enumerate(top.subplots(1, 2)):
         image = axes.imshow(found["maps"][..., index].T, origin="lower", cmap="RdBu_r", vmin=-3, vmax=3)

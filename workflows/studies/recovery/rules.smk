@@ -5,6 +5,7 @@ rule recovery:
         f"{LOGS}/recovery/{{model}}-{{sites}}.log",
     benchmark:
         f"{LOGS}/recovery/{{model}}-{{sites}}.tsv"
+    priority: 1  # Long jobs go first, so that short ones fill the end of the run.
     conda:
         ENVIRONMENT
     resources:

@@ -5,6 +5,7 @@ rule timing:
         f"{LOGS}/timing.log",
     benchmark:
         f"{LOGS}/timing.tsv"
+    priority: 2  # A job that needs every core would otherwise leave some idle while it waits.
     conda:
         ENVIRONMENT
     threads: EVERY_CORE
