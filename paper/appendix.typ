@@ -72,7 +72,7 @@
 #data-table((
   (item: "Commit", value: facts.commit),
   (item: "Machine", value: facts.machine + ", " + facts.system),
-  ..if facts.run != none { ((item: "Run", value: shown(facts.run.minutes) + " minutes on " + str(facts.run.cores) + " cores, up to this report, in " + str(facts.run.starts) + " start(s). All jobs together held at most " + shown(facts.run.peak_mb / 1000, digits: 2) + " GB."),) },
+  ..if facts.run != none { ((item: "Run", value: shown(facts.run.minutes) + " minutes on " + str(facts.run.cores) + " cores" + if facts.run.starts > 1 { ", over " + str(facts.run.starts) + " starts of the workflow" } else { "" } + ". All jobs together held at most " + shown(facts.run.peak_mb / 1000, digits: 2) + " GB."),) },
   (item: "Seeds", value: "Root seed " + str(settings.seed) + ". Each study, scenario and replication derives its own from it and its name."),
   (item: "Versions", value: facts.versions.pairs().map(pair => pair.join(" ")).join(", ")),
   (item: "Changes", value: if statuses.len() == 0 { "No result moved from the published record." } else if statuses.all(row => row.status == "unpublished") { "When it ran, this preset had no published record to compare with." } else {

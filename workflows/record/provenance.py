@@ -27,6 +27,7 @@ _PACKAGES = (
     "matplotlib",
     "typst",
 )
+_RUN_APART = ("benchmark", "publish")
 
 
 def _stamps(benchmark: Path) -> list[str]:
@@ -54,11 +55,12 @@ def provenance(
         peak_mb=("peak_mb", "max"),
     )
     write_table(costs.sort_values("cpu_seconds", ascending=False).reset_index(), csv, tex)
+    in_the_run = jobs[~jobs["rule"].isin(_RUN_APART)]
     facts = {
         "date": datetime.now(UTC).date().isoformat(),
         "commit": commit(),
         "machine": read_tables(large_scale)["machine"].iloc[0],
-        "run": summary(Path(logs), set(jobs.get("run", [""]))),
+        "run": summary(Path(logs), set(in_the_run.get("run", [""]))),
         "system": f"{platform.system()} {platform.machine()}",
         "versions": {"stbcore": stbcore.__version__, "python": platform.python_version()}
         | {name: version(name) for name in _PACKAGES},

@@ -71,7 +71,8 @@ def realism(sites: str, study: dict[str, Any], seed: int, table: Path) -> None:
         model = build_model(entry, dim=dim).with_practical_range(layout["range"])
         for scheme in SCHEMES:
             count = study["realizations"] // (1 if scheme == "auto" else 4)  # The default's excess is plain to see.
-            draws, ratio = (count, scheme, seed_for(seed, "realism", sites, model, scheme)), None
+            # Seeded by the label, since the last digits of the model's scale depend on the processor.
+            draws, ratio = (count, scheme, seed_for(seed, "realism", sites, model_label(model), scheme)), None
             if "grid" in layout:
                 curves, _, ratio = on_grid(model, tuple(layout["grid"]), *draws)
             else:
