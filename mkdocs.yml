@@ -19,6 +19,7 @@ nav:
   - choosing-waves.md
   - fitting.md
   - kriging.md
+  - multivariate.md
   - command.md
   - api.md
   - workflow.md

@@ -23,7 +23,7 @@ def test_examples_run(page, tmp_path):
 
 @EACH_PAGE
 def test_workflow_commands_plan_a_run(page, tmp_path):
-    """Dry runs: the real ones take an hour or more."""
+    """Dry runs: the real ones take most of an hour."""
     for text in blocks(page, "yaml"):
         (tmp_path / text.split()[1]).write_text(text)  # Each starts with a comment that names its file.
     for line in commands(page, "make"):
