@@ -147,10 +147,10 @@ class NearestData(System):
     def _nearest(self, points: Array, own: Indices | None) -> Indices:
         found, isotropic = [], self.lookup.isotropic_points(points)
         for group, tree in zip(self._groups, self._trees, strict=True):
-            near = group[
-                tree.query(isotropic, [*range(1, min(self._neighbours + (own is not None), len(group)) + 1)])[1]
-            ]
-            if own is not None and (len(group) > self._neighbours or own[0] in group):
+            count = min(self._neighbours + (own is not None), len(group))
+            near = group[tree.query(isotropic, [*range(1, count + 1)])[1]]
+            # One too many were asked for: drop the datum that is left out, or else the farthest.
+            if own is not None and (count > self._neighbours or own[0] in group):
                 others = near != own[:, None]
                 others[others.all(axis=1), -1] = False
                 near = near[others].reshape(len(own), -1)
