@@ -112,14 +112,19 @@ class JointProblem:
         return np.concatenate(targets), np.concatenate(sites)
 
     def residuals(self, at_sites: Array, cursors: Cursors, fields: Array, where: Points | Grid) -> Array:
+        if self.model.nugget.any():
+            self._add_nuggets(at_sites, cursors, fields, where)
+        return self.data - at_sites[:, self._visit_of, self._which]
+
+    def _add_nuggets(self, at_sites: Array, cursors: Cursors, fields: Array, where: Points | Grid) -> None:
+        """A target at a site shares the noise of the first visit there."""
         found, sites = where.at_sites(self.sites)
-        for values, field, rng in zip(at_sites, fields, cursors.each(), strict=True) if self.model.nugget.any() else ():
+        for values, field, rng in zip(at_sites, fields, cursors.each(), strict=True):
             at_targets = field.reshape(-1, len(self._variables))
             site_noise, target_noise = (self.kriged.white_noise(rng, each.shape) for each in (values, at_targets))
             target_noise[found] = site_noise[np.searchsorted(self._visits, sites)]
             values += site_noise
             at_targets += target_noise
-        return self.data - at_sites[:, self._visit_of, self._which]
 
 
 def _repeats(labels: Indices) -> Indices:

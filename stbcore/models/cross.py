@@ -29,14 +29,14 @@ def in_general_form(model: Model) -> Model:
 
 
 def cross_model(first: Model, second: Model) -> Model:
-    """Both are in their general form."""
+    """Both are in their general form, and have one dimension."""
     if first == second:
         return first
     if type(first) is not type(second):
         names = f"{type(first).__name__} and {type(second).__name__}"
         raise ValueError(f"the models must be of one family, since their cross-correlation is too; got {names}")
-    if (first.dim, first.ratios, first.angles) != (second.dim, second.ratios, second.angles):
-        raise ValueError(f"the models must have the same dim, ratios and angles, got {first} and {second}")
+    if (first.ratios, first.angles) != (second.ratios, second.angles):
+        raise ValueError(f"the models must have the same ratios and angles, got {first} and {second}")
     shape = {each.name: (getattr(first, each.name) + getattr(second, each.name)) / 2 for each in first.shape_parameters}
     changes: dict[str, Any] = shape | {first.length_parameter.name: _cross_length(first, second)}
     for model in (first, second):

@@ -1,5 +1,6 @@
 """Exact simulation by a dense Cholesky factor: Z = M z for white noise z, with M lower triangular and M M' = C."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,15 @@ def require_dense(method: str, count: int) -> None:
 
 
 def dense_correlation(model: Model, sites: Array) -> Array:
-    """In Fortran order, for LAPACK. Only the lower triangle is filled."""
-    matrix = np.zeros((len(sites), len(sites)))
+    return _lower_triangle(model.correlation_matrix, sites, 1)
+
+
+def _lower_triangle(between: Callable[[Array, Array], Array], sites: Array, per_site: int) -> Array:
+    """In Fortran order, for LAPACK, with `per_site` rows to a site. Only the lower triangle is filled."""
+    matrix = np.zeros((per_site * len(sites),) * 2)
 
     def fill(start: int, stop: int) -> None:
-        matrix[start:stop, start:] = model.correlation_matrix(sites[start:stop], sites[start:])
+        matrix[per_site * start : per_site * stop, per_site * start :] = between(sites[start:stop], sites[start:])
 
     for_each_block(fill, len(sites), 64)
     return matrix.T
@@ -71,7 +76,7 @@ class _JointCholesky(Cholesky):
 
     def _correlations(self) -> Array:
         continuous = self.model.rescaled(self.model.variance**-0.5, nugget=False)
-        return continuous.covariance_matrix(self.sites, self.sites).T
+        return _lower_triangle(continuous.covariance_matrix, self.sites, len(self.model.variables))
 
     def colour(self, noise: Array) -> Array:
         fields = self.times_factor(noise).reshape(len(noise), len(self.sites), -1)

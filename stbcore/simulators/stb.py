@@ -83,13 +83,15 @@ class TurningBandsOnPoints(TurningBands):
         for_each_block(partial(output.fill, partial(fill, output.advance)), realizations, block)
 
     def _stacks(self) -> bool:
-        if self.model.value_shape or self.tolerance is None:
-            return not self.model.value_shape
-        may_plan = worth_planning(self._sites.shape, self.source.count, direct_term(self.source.count, self.tolerance))
+        count, tolerance = self.source.count, self.tolerance
+        if self.model.value_shape:
+            return False
+        if tolerance is None:
+            return True
+        may_plan = worth_planning(self._sites.shape, count, direct_term(count, tolerance))
         # Single precision is centred chunk by chunk, so a stack gives the same bits only for one chunk's points.
-        return not may_plan and (
-            len(self._sites) <= FEWEST_IN_CHUNK or not is_useful(self.source.count, self.tolerance)
-        )
+        same_bits = len(self._sites) <= FEWEST_IN_CHUNK or not is_useful(count, tolerance)
+        return same_bits and not may_plan
 
     def _as_stack(self, advance: Advance, cursors: Cursors, rows: Array) -> None:
         """Each kernel serves a whole block of small fields in one call."""
