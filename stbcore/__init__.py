@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from stbcore.io.model_file import load
     from stbcore.io.reading import read_measurements, read_places
     from stbcore.io.saved_model import SavedModel
+    from stbcore.io.sphere import on_sphere
     from stbcore.kriging.conditioned import Conditioned, condition
     from stbcore.models.base import Model
     from stbcore.models.classical import Exponential, Spherical, SquaredExponential
@@ -49,6 +50,7 @@ _EXPORTS = {
     "io.model_file": ("load",),
     "io.reading": ("read_measurements", "read_places"),
     "io.saved_model": ("SavedModel",),
+    "io.sphere": ("on_sphere",),
     "kriging.conditioned": ("Conditioned", "condition"),
     "models.base": ("Model",),
     "models.classical": ("Exponential", "Spherical", "SquaredExponential"),

@@ -17,11 +17,11 @@ _USUAL_AXES = (_CARTESIAN, [_EASTING, _NORTHING], [_LONGITUDE, _LATITUDE])
 _DIRECTIONS = {"east": _LONGITUDE + _EASTING, "north": _LATITUDE + _NORTHING}
 
 
-def usual_names(header: Sequence[str]) -> list[str]:
+def usual_names(header: Sequence[str], degrees_first: bool = False) -> list[str]:
     """The coordinates' names, east before north, if the header has usual ones."""
     if list(header) == numbered(2):
         return list(header)
-    for axes in _USUAL_AXES:
+    for axes in _USUAL_AXES[::-1] if degrees_first else _USUAL_AXES:
         found = [_first_among(spellings, header) for spellings in axes]
         if all(found[:2]):
             return [name for name in found if name]

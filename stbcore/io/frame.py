@@ -1,19 +1,26 @@
 """The frame: how a file's columns become the model's coordinates, and where those lie on Earth."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from stbcore.io import NameRow, axes, gis, note, projection, systems
+from stbcore.io import NameRow, axes, gis, note, projection, sphere, systems
 from stbcore.io.extent import Extent
 from stbcore.io.names import in_any_unit, matching, rejoined, stem
 from stbcore.io.units import DEGREE, Unit, conversion, factor, is_length
 from stbcore.runtime import Array, one_of
 
-_TREATMENTS = ("planar", "project", "project degrees")
+_TREATMENTS = ("planar", "project", "project degrees", "sphere")
+
+
+class Variable(NamedTuple):
+    """A column of values."""
+
+    column: str
+    unit: Unit = None
 
 
 class Columns(NamedTuple):
@@ -37,9 +44,10 @@ class Frame:
     ----------
     columns : sequence of str
         The coordinates' columns, in order. With none, the usual names are looked for.
-    geographic : {None, "planar", "project", "project degrees"}
+    geographic : {None, "planar", "project", "project degrees", "sphere"}
         What becomes of longitude and latitude. None refuses them, and "planar" takes them as they
         are. "project" projects any two columns, and "project degrees" only those named as degrees.
+        "sphere" gives the model the three coordinates of `on_sphere`.
     crs : str, optional
         The reference system of the model's coordinates, and so the one to project onto.
     centre : tuple of float, optional
@@ -47,7 +55,12 @@ class Frame:
     covariates : sequence of str
         The columns that the mean is linear in.
     value : str, optional
-        The column of values.
+        The column of values, or several with commas between them.
+    categories : mapping
+        For each covariate that is categorical, its levels as text, in order. Columns of text are
+        found by the reader. To say that a column of codes is categorical, give it no levels.
+    variables : tuple of pairs
+        With several variables, each one's column and unit.
     units, covariate_units, value_unit
         Those of the model's coordinates, covariates and value, such as "m". None is unknown.
     north_first : bool
@@ -68,6 +81,8 @@ class Frame:
     covariates: Sequence[str] = ()
     _: KW_ONLY
     value: str | None = None
+    categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    variables: tuple[Variable, ...] = ()
     units: tuple[Unit, ...] = ()
     covariate_units: tuple[Unit, ...] = ()
     value_unit: Unit = None
@@ -84,14 +99,33 @@ class Frame:
             given = getattr(self, name)
             if isinstance(given, str):
                 raise TypeError(f"{name} must be a list of names, got the one string {given!r}")
+        if self.spherical and self.crs:
+            raise ValueError("--sphere takes longitude and latitude as they are, and no --crs")
 
     @property
     def projected(self) -> bool:
-        return self.geographic in ("project", "project degrees")
+        """Whether the model's coordinates are made from longitude and latitude."""
+        return self.geographic in ("project", "project degrees", "sphere")
+
+    @property
+    def spherical(self) -> bool:
+        return self.geographic == "sphere"
+
+    @property
+    def measured(self) -> tuple[Variable, ...]:
+        """The variables, whether there is one or there are several."""
+        if self.variables or not self.value:
+            return self.variables
+        return (Variable(self.value, self.value_unit),)
 
     @property
     def definition(self) -> str | None:
-        """The reference system of the model's coordinates as a GIS reads it, if it is known."""
+        """The reference system of the model's coordinates as a GIS reads it, if it is known.
+
+        On the sphere, it is that of the longitudes and latitudes.
+        """
+        if self.spherical:
+            return sphere.SYSTEM
         return projection.definition(self.centre) if self.centre else self.crs
 
     @property
@@ -116,7 +150,7 @@ class Frame:
         others = [name for index, name in enumerate(header) if index not in taken]
         if names and all(matching(others, name) for name in names):
             return names
-        usual = axes.usual_names(others)
+        usual = axes.usual_names(others, degrees_first=self.spherical)
         if self.north_first:
             usual[:2] = usual[:2][::-1]
         return usual
@@ -140,7 +174,9 @@ class Frame:
 
     def project(self, degrees: Array, name_row: NameRow) -> tuple[Array, "Frame"]:
         """The points on the map, and the frame that puts further points on the same map."""
-        projection.check_degrees(degrees, name_row)
+        projection.check_degrees(degrees, name_row, "--sphere" if self.spherical else "--project")
+        if self.spherical:
+            return sphere.on_sphere(*degrees.T), replace(self, units=("km",) * 3)
         degrees = projection.wrapped(degrees)
         if self.crs:
             points = gis.from_degrees(degrees, self.crs, name_row)
@@ -178,6 +214,13 @@ class Frame:
         names = ", ".join(found.titles)
         named = bool(axes.named_as_degrees(found.titles, found.numbers))
         in_degrees = named or list(found.units[:2]) == [DEGREE, DEGREE]
+        if self.spherical:
+            if any(map(is_length, found.units[:2])):
+                raise ValueError(
+                    f"{found.source}: {names} are lengths, and the sphere needs longitude and "
+                    "latitude; name those with --coords"
+                )
+            return True
         if self.projected:
             if self.settled and all(map(is_length, found.units)):
                 return False
@@ -198,7 +241,8 @@ class Frame:
         if self.crs and not self.settled and systems.unit_of(self.crs) == DEGREE:
             raise ValueError(
                 f"{found.source}: {names} are degrees in {self.crs}; pass --project in place of "
-                "--crs to work in kilometres, or add --planar to take them as they are"
+                "--crs to work in kilometres, or --sphere for the whole globe, or add --planar to "
+                "take them as they are"
             )
         return False
 
@@ -210,7 +254,7 @@ class Frame:
             )
         return (
             "of longitude and latitude; pass --project to work in kilometres, "
-            "or --planar to take them as they are"
+            "--sphere for the whole globe, or --planar to take them as they are"
         )
 
     def _settled_by(self, found: Columns) -> "Frame":
@@ -248,21 +292,23 @@ class Frame:
         factors = _conversions(found, found.units, units)
         return found.numbers * factors, replace(self, covariate_units=units)
 
-    def with_value(self, title: str, unit: Unit, source: str) -> "Frame":
-        """A model's variances and mean are those of one quantity, in one unit."""
-        if self.value and stem(title) != stem(self.value):
-            note(
-                f"note: the model was fitted to {self.value}, so its variances and its mean are "
-                f"not those of {title}. Fit a model to {title}."
-            )
-        elif factor(unit, self.value_unit) != 1:
+    def with_values(self, found: Sequence[Variable], source: str) -> "Frame":
+        """For these columns of values. They must be the model's variables, in its order."""
+        titles = [each.column for each in found]
+        fitted = self.measured
+        if len(fitted) == 1 < len(found):  # A frame that was given only `value`.
+            fitted = tuple(map(Variable, fitted[0].column.split(",")))
+        names = [each.column for each in fitted]
+        if fitted and (len(found) != len(fitted) or _is_shuffled(titles, names)):
             raise ValueError(
-                f"{source}: {title} is in {unit}, and the model was fitted in {self.value_unit}; "
-                "convert the column, or fit again"
+                f"the model was fitted to {', '.join(names)}, and {', '.join(titles)} differ from "
+                "that in number or in order; leave out --value, or fit again"
             )
-        else:
-            conversion(title, unit, self.value_unit, source)
-        return replace(self, value=title, value_unit=unit)
+        for new, old in zip(found, fitted):
+            _check_variable(new, old, source)
+        if len(found) == 1:
+            return replace(self, value=titles[0], value_unit=found[0].unit)
+        return replace(self, value=",".join(titles), value_unit=None, variables=tuple(found))
 
     def with_columns(self, names: Sequence[str]) -> "Frame":
         """For files whose coordinates have these names. They must be in the model's order."""
@@ -295,6 +341,29 @@ class Frame:
         frame = replace(self, crs=crs)
         frame.check_system()
         return frame
+
+
+def _check_variable(found: Variable, fitted: Variable, source: str) -> None:
+    """A model's variances and mean are those of one quantity, in one unit."""
+    title, unit = found
+    if stem(title) != stem(fitted.column):
+        note(
+            f"note: the model was fitted to {fitted.column}, so its variances and its mean are "
+            f"not those of {title}. Fit a model to {title}."
+        )
+    elif factor(unit, fitted.unit) != 1:
+        raise ValueError(
+            f"{source}: {title} is in {unit}, and the model was fitted in {fitted.unit}; "
+            "convert the column, or fit again"
+        )
+    else:
+        conversion(title, unit, fitted.unit, source)
+
+
+def _is_shuffled(new: Sequence[str], old: Sequence[str]) -> bool:
+    """Whether a name has moved to another place."""
+    places = {stem(name): place for place, name in enumerate(old)}
+    return any(places.get(stem(name), place) != place for place, name in enumerate(new))
 
 
 def _known(first: Sequence[Unit], second: Sequence[Unit]) -> tuple[Unit, ...]:

@@ -10,10 +10,10 @@ _WIDEST_ANGLE = np.pi / 3  # Radians from the centre. Chosen: the stretch there 
 _DECIMALS = 12  # Of a longitude. Double precision holds no more at 360.
 
 
-def check_degrees(degrees: Array, name_row: NameRow) -> None:
+def check_degrees(degrees: Array, name_row: NameRow, option: str) -> None:
     dim = degrees.shape[1]
     if dim != 2:
-        raise ValueError(f"--project needs two coordinates, longitude and latitude, got {dim}")
+        raise ValueError(f"{option} needs two coordinates, longitude and latitude, got {dim}")
     valid = (np.abs(degrees) <= (360, 90)).all(axis=1)
     if not valid.all():
         row = int(valid.argmin())
@@ -61,7 +61,7 @@ def report_stretch(points: Array, centre: tuple[float, float], name_row: NameRow
     if angle.max() > _WIDEST_ANGLE:
         raise ValueError(
             f"{name_row(int(angle.argmax()))} is over 60 degrees from the centre: "
-            "too wide for a flat map"
+            "too wide for a flat map; pass --sphere in place of --project"
         )
     note(
         f"projected to kilometres about {centre[0]:.2f}, {centre[1]:.2f} degrees; "

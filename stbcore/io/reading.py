@@ -10,7 +10,7 @@ import numpy as np
 from stbcore.fields.sites import Grid, Points, Sites
 from stbcore.io import doubts, note, shared_sites
 from stbcore.io.extent import Extent
-from stbcore.io.frame import Columns, Frame, axis_names
+from stbcore.io.frame import Columns, Frame, Variable, axis_names
 from stbcore.io.names import in_any_unit, listed, matching, rejoined
 from stbcore.io.tables import Dialect, Table
 from stbcore.io.text import read_table
@@ -261,7 +261,7 @@ def read_measurements(
     found = _columns(table, places.column_units, headed, allow_missing=True)
     kept = _complete_rows(found, table, f"{value} or a covariate" if frame.covariates else value)
 
-    frame = places.frame.with_value(found.titles[0], found.units[0], table.source)
+    frame = places.frame.with_values([Variable(found.titles[0], found.units[0])], table.source)
     covariates, frame = frame.with_covariates(
         found._replace(
             titles=found.titles[1:], units=found.units[1:], numbers=found.numbers[kept, 1:]
