@@ -75,6 +75,8 @@ class Data:
             rows=rows,
             design=self.design(sample.points[rows], sample.covariates[rows], variables),
             values=scores[rows, variables],
+            errors=sample.errors.reshape(values.shape)[rows, variables],
+            censored=sample.censored.reshape(values.shape)[rows, variables],
         )
 
     def design(self, points: Array, covariates: Array, variables: Indices) -> Array:

@@ -62,13 +62,12 @@ class Targets:
     def block(self, start: int, stop: int) -> Observations:
         numbers, variables = np.divmod(np.arange(start, stop), len(self._data.scales))
         points = self._points(numbers)
-        return Observations(
+        return Observations.targets(
             points=points - self._data.sample.origin,
             variables=variables,
             visits=self.visits[numbers],
             rows=numbers,
             design=self._data.design(points, self._covariates[numbers], variables),
-            values=np.full(len(numbers), np.nan),
         )
 
     def blocks(self, size: int) -> Iterator[Observations]:

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from stbcore.models.parameters import Parameter
-from stbcore.runtime import Array, kernel, one_of, read_only, scalar_helper
+from stbcore.runtime import Array, Mask, kernel, one_of, read_only, scalar_helper
 
 # Below this g, Tukey's skewing is the identity to the last bit, and its formula could underflow.
 _FLAT = 1e-30
@@ -65,6 +65,10 @@ class Marginal:
     def linear_scale(self, values: Array) -> Array:
         """The values on the scale where the mean is added."""
         return values
+
+    def censored(self, values: Array, given: Mask) -> Mask:
+        """The values that only bound Z from above, if the `given` ones do. NaN marks a gap."""
+        return given
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from stbcore.models.marginals import MARGINALS, Marginal, as_marginal
-from stbcore.runtime import Array, one_of
+from stbcore.runtime import Array, Mask, one_of
 from stbcore.special.polyline import polyline_moments
 
 NAME = "normal-scores"
@@ -20,7 +20,8 @@ _TAIL_END = 40.0  # up to a score that no draw reaches.
 class NormalScores(Marginal):
     """The value of rank k out of n has the score ndtri((k - 1/2) / n). Others are interpolated.
 
-    Equal values share the score of their mean rank. Going back, every score in their ranks' range
+    A repeated least value, such as no rain, is censored at the score of its highest rank. Other
+    equal values share the score of their mean rank. Going back, every score in their ranks' range
     gives that value, so a field has them as often as the data do. The tails go on in straight
     lines, except past a repeated extreme value, and never below 0 if no datum is negative. The mean
     and the model describe the scores.
@@ -48,8 +49,20 @@ class NormalScores(Marginal):
         return scipy.special.ndtri(ranks / sum(self.counts))
 
     def linear_scale(self, values: Array) -> Array:
-        middle_ranks = np.cumsum(self.counts) - np.divide(self.counts, 2)
-        return np.interp(values, self.levels, self._scores(middle_ranks))
+        ranks = np.cumsum(self.counts) - np.divide(self.counts, 2)
+        ranks[0] = self.counts[0] - 0.5
+        return np.interp(values, self.levels, self._scores(ranks))
+
+    def censored(self, values: Array, given: Mask) -> Mask:
+        is_least = values <= self.levels[0]
+        above = values[given & ~is_least]
+        if len(above):
+            raise ValueError(
+                f"marginal={NAME!r} needs every censored value to be the least, "
+                f"{self.levels[0]:g}, since a higher limit such as {above.max():g} has no rank; "
+                "censor all the values up to the highest limit, or use another marginal"
+            )
+        return is_least if self.counts[0] > 1 else given
 
     def to_gaussian(
         self, values: Array, mean: Array | float, deviation: float

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites
+from stbcore.observations.categories import Categories, indicators, is_categorical, levels_of
 from stbcore.observations.naming import some
 from stbcore.runtime import Array, finite
 from stbcore.runtime.checks import numeric
@@ -18,9 +19,13 @@ from stbcore.runtime.checks import numeric
 class _DataFrame(Protocol):
     columns: Sequence[Hashable]
 
+    def __getitem__(self, label: Hashable) -> ArrayLike: ...
+
 
 Covariates: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | None
 Names: TypeAlias = tuple[str, ...] | None
+
+_LONE_NAME = "covariate1"
 
 
 def column_names(table: object) -> Names:
@@ -36,14 +41,38 @@ def column_names(table: object) -> Names:
     return tuple(map(str, labels))
 
 
-def covariate_table(covariates: Covariates, shape: tuple[int, ...], names: Names = None) -> Array:
+def named(covariates: Covariates) -> Covariates:
+    """A lone column of categories needs a name for its levels to go by."""
+    is_bare = covariates is not None and not isinstance(covariates, Mapping | _DataFrame)
+    if is_bare and is_categorical(covariates):  # type: ignore[arg-type]
+        return {_LONE_NAME: covariates}  # type: ignore[dict-item]
+    return covariates
+
+
+def categories_in(covariates: Covariates, names: Names = None) -> Categories:
+    """Of all the columns, or of those with these `names`."""
+    columns = _by_name(covariates)
+    return {
+        name: levels_of(name, column)
+        for name, column in columns.items()
+        if (names is None or name in names) and is_categorical(column)
+    }
+
+
+def covariate_table(
+    covariates: Covariates,
+    shape: tuple[int, ...],
+    names: Names = None,
+    categories: Categories | None = None,
+) -> Array:
     """A row for each site of this shape, and a column for each covariate, if there are any.
 
     If there are `names` and the covariates have names too, these are the columns, in this order.
+    One that is among the `categories` becomes its indicators.
     """
     if covariates is None:
         return np.empty((math.prod(shape), 0))
-    table = finite("covariates", _chosen_columns(covariates, shape, names))
+    table = finite("covariates", _chosen_columns(covariates, shape, names, categories or {}))
     if shape not in (table.shape, table.shape[:-1]):
         raise ValueError(
             f"covariates must have shape {shape}, and then any columns, got {table.shape}"
@@ -61,27 +90,48 @@ def in_order(points: ArrayLike | Sites, names: Names) -> ArrayLike | Sites:
     return numeric("points", points)[:, _positions(names, given)]
 
 
+def _by_name(table: Covariates) -> dict[str, ArrayLike]:
+    """Each column keeps its own type. A plain array has none that have names."""
+    if isinstance(table, Mapping):
+        return {str(label): column for label, column in table.items()}
+    if isinstance(table, _DataFrame):
+        return {str(label): table[label] for label in table.columns}
+    return {}
+
+
 def _chosen_columns(
-    covariates: ArrayLike | Mapping[str, ArrayLike], shape: tuple[int, ...], names: Names
+    covariates: ArrayLike | Mapping[str, ArrayLike],
+    shape: tuple[int, ...],
+    names: Names,
+    categories: Categories,
 ) -> ArrayLike:
     given = column_names(covariates)
-    if isinstance(covariates, Mapping):
-        columns = dict(covariates)
-    elif given and names and given != names:
-        # Other columns may hold text, so the table is not converted as a whole.
-        columns = dict(zip(given, np.asarray(covariates).T))
-    else:
+    is_reordered = given and names and given != names
+    if not (isinstance(covariates, Mapping) or is_reordered or categories):
         return covariates
+    columns = _by_name(covariates)
+    if not columns and categories and names:
+        if len(names) > 1:
+            raise ValueError(
+                f"covariates with categories must be a dict or a DataFrame of {some(names)}"
+            )
+        columns = {names[0]: covariates}  # type: ignore[dict-item]
     labels = list(columns)
     if given and names:
-        labels = [labels[position] for position in _positions(names, given)]
-    table = np.empty((*shape, len(labels)))
-    for position, label in enumerate(labels):
-        column = finite(f"covariates[{label!r}]", columns[label])
-        if column.shape != shape:
-            raise ValueError(f"covariates[{label!r}] must have shape {shape}, got {column.shape}")
-        table[..., position] = column
-    return table
+        labels = [given[position] for position in _positions(names, given)]
+
+    blocks = [np.empty((*shape, 0))]
+    for label, name in zip(labels, names if given and names else labels):
+        if name in categories:
+            block = indicators(name, columns[label], categories[name])
+        else:
+            block = finite(f"covariates[{label!r}]", columns[label])[..., None]
+        if block.shape[:-1] != shape:
+            raise ValueError(
+                f"covariates[{label!r}] must have shape {shape}, got {block.shape[:-1]}"
+            )
+        blocks.append(block)
+    return np.concatenate(blocks, axis=-1)
 
 
 def _positions(names: tuple[str, ...], given: tuple[str, ...]) -> list[int]:

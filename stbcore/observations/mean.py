@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Indices
 
 # A term that the others explain to this share of its length adds only rounding: half the digits.
 _COLLINEAR = 1e-8
@@ -35,10 +35,14 @@ class MeanTerms:
     """The columns of the mean's design matrix F. Nothing else decides what they are.
 
     The first is the constant. The others are centred and scaled on the data, so that neither their
-    units nor a far origin costs any digits.
+    units nor a far origin costs any digits. For messages, `indicators` names those columns of the
+    covariates that stand for a category's level.
     """
 
-    def __init__(self, points: Array, covariates: Array, trend: bool) -> None:
+    def __init__(
+        self, points: Array, covariates: Array, trend: bool, indicators: Sequence[str | None] = ()
+    ) -> None:
+        self._indicators = indicators
         self._trend_count = points.shape[1] if trend else 0
         self.covariate_count = covariates.shape[1]
         self.names = [
@@ -56,6 +60,14 @@ class MeanTerms:
     def design(self, points: Array, covariates: Array) -> Array:
         standard = (self._columns(points, covariates) - self._centre) / self._widths
         return np.column_stack([np.ones(len(points)), standard])
+
+    def design_by_variable(
+        self, points: Array, covariates: Array, variables: Indices, count: int
+    ) -> Array:
+        """Each of `count` variables has columns of its own, which are 0 in the others' rows."""
+        design = np.zeros((len(points), count, len(self.names)))
+        design[np.arange(len(points)), variables] = self.design(points, covariates)
+        return design.reshape(len(points), count * len(self.names))
 
     def unscaled(self, beta: ArrayLike) -> Array:
         """The coefficients of F's columns, as those of the caller's own. They go by `names`."""
@@ -89,9 +101,13 @@ class MeanTerms:
             )
         names = [f"the trend along axis {axis}" for axis in range(self._trend_count)]
         names += [f"column {column} of covariates" for column in range(self.covariate_count)]
+        for column, name in enumerate(self._indicators):
+            if name:
+                names[self._trend_count + column] = f"the indicator of {name}"
         others = " and ".join(names[each] for each in np.flatnonzero(np.abs(weights) > 1e-6))
         fault = f"is collinear with {others}" if others else "is constant, as the mean already is"
-        return f"{names[index]} (from 0) {fault}; leave it out"
+        base = " (from 0)" if names[index].startswith("column") else ""
+        return f"{names[index]}{base} {fault}; leave it out"
 
 
 def _unit_contrasts(columns: Array) -> Array:

@@ -1,7 +1,7 @@
 """The caller's data as given: a row for each record, checked and copied."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,24 @@ from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites, first_equal_row, precision_of
 from stbcore.models.coregionalisation import AnyModel
+from stbcore.models.marginals import Marginal
+from stbcore.observations.categories import Categories, term_names
 from stbcore.observations.coincidence import (
     SINGLE_PRECISION,
     coincident,
     first_coincident_row,
     tolerances,
 )
-from stbcore.observations.columns import Covariates, Names, column_names, covariate_table
+from stbcore.observations.columns import (
+    Covariates,
+    Names,
+    categories_in,
+    column_names,
+    covariate_table,
+    named,
+)
 from stbcore.observations.mean import MeanTerms
+from stbcore.observations.measurement import Errors, censored_mask, error_variances, is_nugget
 from stbcore.observations.naming import RowNames
 from stbcore.observations.table import Observations
 from stbcore.runtime import Array, Indices, as_points, finite
@@ -26,8 +36,8 @@ from stbcore.runtime.checks import check_layout, numeric
 class Sample:
     """The arguments are those of `fit` and `condition`. Only several variables may have gaps.
 
-    `covariate_names` are those that a fitted model has, if any. Rows whose coordinates differ only
-    by rounding all get the first one's.
+    `covariate_names` and `categories` are those that a fitted model has, if any. Rows whose
+    coordinates differ only by rounding all get the first one's.
 
     Attributes
     ----------
@@ -35,6 +45,12 @@ class Sample:
         For each row, the first row with its coordinates.
     coordinate_names, covariate_names : tuple of str or None
         Those of the caller's columns, if they had names.
+    covariates : ndarray
+        A column for each of `term_names`: a category has become its indicators.
+    errors, censored : ndarray
+        In the shape of the values, as in `Observations`. So the errors are variances.
+    nugget_is_error : bool
+        Whether results are to be of the field without its nugget.
     """
 
     def __init__(
@@ -47,13 +63,24 @@ class Sample:
         *,
         labels: ArrayLike | None = None,
         covariate_names: Names = None,
+        categories: Categories | None = None,
+        errors: Errors = None,
+        censored: ArrayLike | None = None,
     ) -> None:
         if not model.value_shape:
             check_layout(points, values)
         given = as_points(points, model.dim)
         self.values = _checked_values(values, (len(given), *model.value_shape))
-        self.covariates = covariate_table(covariates, (len(given),), covariate_names).copy()
+        self.nugget_is_error = is_nugget(errors, model)
+        self.errors = error_variances(None if self.nugget_is_error else errors, self.values)
+        self.censored = censored_mask(censored, self.values)
+
+        if not categories:
+            covariates = named(covariates)
         self.covariate_names = covariate_names or column_names(covariates)
+        self.categories = dict(categories or categories_in(covariates, covariate_names))
+        names = self.covariate_names if self.categories else covariate_names
+        self.covariates = covariate_table(covariates, (len(given),), names, self.categories).copy()
         self.coordinate_names = column_names(points)
         self.names = RowNames(lines, len(given))
         self.first_at_site = first_coincident_row(given, tolerances(given, among_rows=True))
@@ -61,6 +88,28 @@ class Sample:
         self.origin = self.points.mean(axis=0)
         self._labels = _label_codes(labels, len(given))
         self._precision = precision_of(points)
+
+    @property
+    def term_names(self) -> list[str]:
+        """Of the columns of `covariates`. Those that came with no names are numbered from 1."""
+        if self.covariate_names:
+            return term_names(self.covariate_names, self.categories)
+        return [f"covariate{column + 1}" for column in range(self.covariates.shape[1])]
+
+    @property
+    def indicators(self) -> list[str | None]:
+        """For each column of `covariates`, its name if it stands for a category's level."""
+        own = self.covariate_names or self.term_names
+        return [None if name in own else name for name in self.term_names]
+
+    def with_marginals(self, marginals: Sequence[Marginal]) -> "Sample":
+        """With the values that these marginals, one for each variable, take to be censored."""
+        values = self.values.reshape(len(self.points), -1)
+        given = self.censored.reshape(values.shape)
+        columns = [each.censored(values[:, i], given[:, i]) for i, each in enumerate(marginals)]
+        sample = copy(self)
+        sample.censored = np.column_stack(columns).reshape(self.values.shape)
+        return sample
 
     def at_sites(self, targets: Sites) -> tuple[Indices, Indices]:
         """The targets that are on a site, and that site's first row."""
@@ -88,8 +137,10 @@ class Sample:
 
     @cached_property
     def first_equal(self) -> Indices:
-        """For each row, the first row with its coordinates, covariates, values and label."""
-        return first_equal_row(np.column_stack([self.first_in_setting, self.values, self._labels]))
+        """For each row, the first row that is the same record: equal in all, and in its label."""
+        values = np.nan_to_num(self.values, nan=np.inf)  # So that two gaps are equal.
+        columns = [self.first_in_setting, values, self.errors, self.censored, self._labels]
+        return first_equal_row(np.column_stack(columns))
 
     @property
     def distinct(self) -> Indices:
@@ -97,10 +148,21 @@ class Sample:
         return np.unique(self.first_equal)
 
     def observations(self, terms: MeanTerms) -> Observations:
-        """Of one variable, with every row."""
-        design = terms.design(self.points, self.covariates)
-        centred = Observations.at(self.points - self.origin)
-        return replace(centred, design=design, values=self.values)
+        """Every measured value, in the order of `values.ravel()`. Each row is a visit."""
+        measured = np.flatnonzero(~np.isnan(self.values))
+        count = self.values[0].size
+        rows, variables = np.divmod(measured, count)
+        points = self.points[rows]
+        return Observations(
+            points=points - self.origin,
+            variables=variables,
+            visits=rows,
+            rows=rows,
+            design=terms.design_by_variable(points, self.covariates[rows], variables, count),
+            values=self.values.take(measured),
+            errors=self.errors.take(measured),
+            censored=self.censored.take(measured),
+        )
 
 
 def _label_codes(labels: ArrayLike | None, count: int) -> Indices:

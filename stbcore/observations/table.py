@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stbcore.runtime import Array, Indices
+from stbcore.runtime import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,11 @@ class Observations:
         Shape (n, k): the terms that the mean is linear in.
     values : ndarray
         NaN for a target.
+    errors : ndarray
+        The variance of each value's error of measurement, in the model's units. Errors are
+        independent of each other and of the field.
+    censored : ndarray
+        True where the measurement is known only to be at most its value.
     """
 
     points: Array
@@ -34,14 +39,26 @@ class Observations:
     rows: Indices
     design: Array
     values: Array
+    errors: Array
+    censored: Mask
 
     @classmethod
     def at(cls, points: Array, variable_count: int = 1) -> "Observations":
         """Every variable at each point, with a known mean and no values."""
         count = len(points) * variable_count
         rows, variables = np.divmod(np.arange(count), variable_count)
-        no_terms = np.empty((count, 0))
-        return cls(points[rows], variables, rows, rows, no_terms, np.full(count, np.nan))
+        return cls.targets(points[rows], variables, rows, rows, np.empty((count, 0)))
+
+    @classmethod
+    def targets(
+        cls, points: Array, variables: Indices, visits: Indices, rows: Indices, design: Array
+    ) -> "Observations":
+        """Of the field itself, which has no error."""
+        count = len(points)
+        values = np.full(count, np.nan)
+        errors = np.zeros(count)
+        censored = np.zeros(count, bool)
+        return cls(points, variables, visits, rows, design, values, errors, censored)
 
     def __len__(self) -> int:
         return len(self.points)

@@ -13,6 +13,7 @@ from stbcore.runtime.threads import for_each_block
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 # A caller's array, in whichever real dtype it came.
 RealArray = NDArray[Any]
 

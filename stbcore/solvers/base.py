@@ -25,6 +25,8 @@ class LeastSquares(NamedTuple):
 class Solver(ABC):
     """The observations' correlation matrix as C = L L', with L lower triangular.
 
+    It includes their errors of measurement, so its diagonal can be above 1.
+
     Each method takes a vector with an entry for each observation, or a matrix of such columns.
     """
 
@@ -42,6 +44,10 @@ class Solver(ABC):
     @abstractmethod
     def draw(self, noise: Array) -> Array:
         """L z, which has the correlation C if the columns z of this matrix are white noise."""
+
+    @abstractmethod
+    def inverse_diagonal(self) -> Array:
+        """The diagonal of C^-1: one over each observation's variance, given all the others."""
 
     def least_squares(self, columns: Array, design: Array) -> LeastSquares:
         """Through L^-1 F = Q R, which does not square the design's condition number."""

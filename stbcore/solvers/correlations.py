@@ -38,6 +38,10 @@ class Correlations(ABC):
         np.fill_diagonal(scales, self._variances)  # So that a whole variance gives exactly 1.
         return covariances / scales
 
+    def errors(self, observations: Observations) -> Array:
+        """What the errors of measurement add to the matrix's diagonal of ones."""
+        return observations.errors / self._variances[observations.variables]
+
     def place(self, observations: Observations) -> Array:
         """A row for each observation, with all that its correlations depend on."""
         by_part = [self.in_metric(part.pairs[0][0], observations.points) for part in self.parts]

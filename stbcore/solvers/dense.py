@@ -18,7 +18,7 @@ class DenseSolver(Solver):
         self, correlations: Correlations, observations: Observations, jitter: float = 0.0
     ) -> None:
         matrix = correlations.lower_triangle(observations)
-        np.fill_diagonal(matrix, 1 + jitter)
+        np.fill_diagonal(matrix, 1 + correlations.errors(observations) + jitter)
         self.lower, failed_row = scipy.linalg.lapack.dpotrf(
             matrix, lower=True, overwrite_a=True, clean=False
         )
@@ -36,7 +36,6 @@ class DenseSolver(Solver):
         return scipy.linalg.blas.dtrmm(1.0, self.lower, noise, lower=True)
 
     def inverse_diagonal(self) -> Array:
-        """The diagonal of C^-1."""
         inverse, _ = scipy.linalg.lapack.dtrtri(self.lower, lower=True)
         return np.einsum("ij,ij->j", inverse, inverse)
 

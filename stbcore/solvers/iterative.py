@@ -59,6 +59,9 @@ class Reordered(Solver):
     def draw(self, noise: Array) -> Array:
         return self._solver.draw(noise)[self._position]
 
+    def inverse_diagonal(self) -> Array:
+        return self._solver.inverse_diagonal()[self._position]
+
 
 class IterativeSolver:
     """`points` are the observations', in the metric in which near ones are most correlated.
@@ -85,6 +88,7 @@ class IterativeSolver:
         self._observations = observations[self._order]
         self._correlations = correlations
         self._nuggets = NuggetProduct(correlations.nuggets, self._observations, self._observations)
+        self._errors = correlations.errors(self._observations)
 
         parent_count = min(_PARENTS * len(groups), _MOST_PARENTS)
         parents = earlier_neighbours(points[self._order], parent_count)
@@ -132,7 +136,7 @@ class IterativeSolver:
 
     def _times_c(self, product: Product, columns: Array) -> Array:
         rows = np.ascontiguousarray(columns.T)
-        result = self._nuggets(rows)
+        result = self._nuggets(rows) + self._errors * rows
         product.add(rows, result)
         return result.T
 

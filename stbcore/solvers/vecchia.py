@@ -1,6 +1,6 @@
 """Vecchia's approximation: each observation depends on a few earlier ones, its parents.
 
-    Z_i = b' Z_N + sqrt(1 - b' c) z_i,     b = C_N^-1 c,
+    Z_i = b' Z_N + sqrt(C_ii - b' c) z_i,     b = C_N^-1 c,
 
 where N is the set of parents, C_N their correlation matrix, c their correlations with observation
 i, and z_i white noise. With the weights b as the rows of B, and the roots as the diagonal of S,
@@ -46,12 +46,13 @@ class VecchiaSolver(Solver):
         self.weights = np.empty(parents.shape)
         variances = np.empty(len(parents))
         placed = correlations.place(observations)
+        diagonal = 1 + correlations.errors(observations)
         size = parents.shape[1] + 1
 
         def regress(start: int, stop: int) -> None:
             groups = _groups(parents, start, stop)
             triangles = correlations.within_groups(placed, groups)
-            _regress(groups, triangles, self.weights[start:stop], variances[start:stop])
+            _regress(groups, triangles, diagonal, self.weights[start:stop], variances[start:stop])
 
         tiles_at_once = max(_ENTRIES_AT_ONCE // (LANES * size**2), 1)
         for_each_block(regress, len(parents), LANES * tiles_at_once)
@@ -79,6 +80,13 @@ class VecchiaSolver(Solver):
         _add_predictions(self.parents, self.weights, fields)
         return fields.T
 
+    def inverse_diagonal(self) -> Array:
+        """The squared length of each column of L^-1."""
+        is_parent = self.parents >= 0
+        squares = (self.weights / self.deviations[:, None])[is_parent] ** 2
+        as_parent = np.bincount(self.parents[is_parent], squares, minlength=len(self.parents))
+        return self.deviations**-2.0 + as_parent
+
 
 def _as_matrix(columns: Array) -> Array:
     return read_only(columns[:, None] if columns.ndim == 1 else columns)
@@ -98,7 +106,9 @@ def _groups(parents: Indices, start: int, stop: int) -> Indices:
 
 
 @kernel
-def _regress(groups: Indices, triangles: Array, weights: Array, variances: Array) -> None:
+def _regress(
+    groups: Indices, triangles: Array, diagonal: Array, weights: Array, variances: Array
+) -> None:
     """Each group's last member on the others, through the factors U D U' of the group's matrix.
 
     A tile's triangles become U below its diagonal of ones. `pivots` becomes 1 / D, except for the
@@ -109,6 +119,9 @@ def _regress(groups: Indices, triangles: Array, weights: Array, variances: Array
     pivots = np.empty((last + 1, LANES))
     for tile in range(len(triangles)):
         lower = triangles[tile]
+        for lane in range(LANES):
+            for i in range(last + 1):
+                pivots[i, lane] = diagonal[groups[tile, lane, i]]
         for i in range(last):
             _factorise_row(lower, row, pivots, i)
             for lane in range(LANES):
@@ -132,9 +145,9 @@ def _row_start(i: int) -> int:
 
 @scalar_helper
 def _factorise_row(lower: Array, row: Array, pivots: Array, i: int) -> None:
-    """Row i of U, and D_i. Meanwhile `row` holds row i of -U D."""
+    """Row i of U, and D_i in place of the diagonal entry. Meanwhile `row` holds row i of -U D."""
     zero = simd.splat(0.0, LANES)
-    pivot = zero + 1.0
+    pivot = simd.load(pivots, i * LANES, LANES)
     for j in range(i):
         place = _row_start(i) + j * LANES
         entry = simd.load(lower, place, LANES)
