@@ -1,0 +1,143 @@
+"""Scales of colour, and their bars. Every one can be read with the common colour blindnesses."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from stbcore.io.pictures.content import Role
+from stbcore.io.pictures.sheet import logarithmic_ticks, size_of
+from stbcore.runtime import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap, Normalize
+
+# Matplotlib's palettes, and the stretch of each that is used. None reaches white, which is for
+# blank cells, and those that lie under black dots do not reach black.
+_PALETTES = {
+    "value": ("viridis", 0, 1),
+    "spread": ("magma_r", 0.02, 0.72),
+    "chance": ("YlGnBu", 0.06, 0.9),
+}
+_DIVERGING = "RdYlBu_r"
+# The rest are chosen.
+_TAIL = 0.005  # This share of the values may lie beyond each end of a scale,
+_NEAR = 0.1  # unless the last of them is within this share of its length.
+_SLIGHT = 0.01  # A sign matters if it takes more than this share of the scale.
+_SKEW = 3  # Skewed values reach this many times as far above their median as below it.
+_LEAST_RATIO = 8  # Of a logarithmic scale's ends.
+_MOST_RATIO = 1e5
+_BAR_WIDTH = 0.11
+_BAR_GAP = 0.08
+_SHORTEST_BAR = 1.0
+
+
+class Scale(NamedTuple):
+    """`extend` names the ends that some of the drawn values pass."""
+
+    norm: Normalize
+    cmap: Colormap
+    extend: str
+
+    @property
+    def style(self) -> dict:
+        return {"norm": self.norm, "cmap": self.cmap, "rasterized": True}
+
+
+def scale_for(role: Role, typical: Array, drawn: Array) -> Scale:
+    """Colours that suit the `typical` values. Its bar shows if other `drawn` ones lie beyond."""
+    from matplotlib.colors import LogNorm, Normalize, PowerNorm
+
+    palette = _palette(*_PALETTES[role])
+    typical = typical[np.isfinite(typical)]
+    if role == "chance" or not typical.size:
+        return Scale(Normalize(0, 1), palette, "neither")
+    low, high = _ends(typical)
+    if min(-low, high) > _SLIGHT * (high - low):
+        return _diverging(low, high, drawn)
+    if is_logarithmic(typical) and role == "value":
+        low, high = np.exp(_ends(np.log(typical[typical > 0])))
+        norm: Normalize = LogNorm(low, high, clip=True)
+    elif low >= 0 and _is_skewed(typical):  # With zeros, as rain has.
+        norm = PowerNorm(0.5, low, high)
+    else:
+        norm = Normalize(low, high)
+    return Scale(norm, palette, _passed(low, high, drawn))
+
+
+def scale_for_errors(errors: Array) -> Scale:
+    """Even about zero. A few wild errors do not wash out the rest."""
+    sizes = np.abs(errors) if errors.size else np.zeros(1)
+    reach = np.quantile(sizes, 0.98) or sizes.max() or 1.0
+    return _diverging(-reach, reach, errors)
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether these are positive, and so skewed that a linear scale would hide most of them."""
+    low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
+    return low > 0 and _LEAST_RATIO * low < high < _MOST_RATIO * low and _is_skewed(values)
+
+
+def _is_skewed(values: Array) -> bool:
+    low, median, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    return high - median > _SKEW * (median - low)
+
+
+def _ends(values: Array) -> tuple[float, float]:
+    least, low, high, most = np.quantile(values, [0, _TAIL, 1 - _TAIL, 1])
+    if low == high:
+        low = least
+        high = most
+    near = _NEAR * (high - low)
+    if near <= 1e-10 * abs(high):  # A constant, but for rounding.
+        margin = _NEAR * abs(high)
+        return high - margin, high + (margin or 1.0)
+    return (least if low - least <= near else low), (most if most - high <= near else high)
+
+
+def _diverging(low: float, high: float, drawn: Array) -> Scale:
+    """Zero has the palest colour, and equal steps to either side are equally strong."""
+    from matplotlib.colors import Normalize
+
+    reach = max(-low, high)
+    palette = _palette(_DIVERGING, (1 + low / reach) / 2, (1 + high / reach) / 2)
+    return Scale(Normalize(low, high), palette, _passed(low, high, drawn))
+
+
+def _palette(name: str, start: float, stop: float) -> Colormap:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap
+
+    return ListedColormap(colormaps[name](np.linspace(start, stop, 256)), name)
+
+
+def _passed(low: float, high: float, drawn: Array) -> str:
+    rounding = 1e-9 * (high - low)
+    above = (drawn > high + rounding).any()
+    if (drawn < low - rounding).any():
+        return "both" if above else "min"
+    return "max" if above else "neither"
+
+
+def add_bar(panel: Axes, scale: Scale, label: str) -> None:
+    """To the right of the panel, and as tall as it."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import LogNorm, PowerNorm
+    from matplotlib.ticker import MaxNLocator
+
+    width, height = size_of(panel)
+    length = max(_SHORTEST_BAR / height, 1)
+    strip = panel.inset_axes((1 + _BAR_GAP / width, 1 - length, _BAR_WIDTH / width, length))
+    colours = ScalarMappable(scale.norm, scale.cmap)
+    bar = panel.figure.colorbar(colours, strip, extend=scale.extend, label=label)
+    low, high = strip.get_ylim()
+    if isinstance(scale.norm, LogNorm):
+        logarithmic_ticks(strip.yaxis)
+    elif isinstance(scale.norm, PowerNorm):
+        evenly = low + (high - low) * np.linspace(0, 0.95, 5) ** 2
+        bar.set_ticks(sorted({float(f"{each:.1g}") for each in evenly}))
+        strip.set_ylim(low, high)
+    else:
+        bar.locator = MaxNLocator(6 if height > 1.6 else 5, steps=[1, 2, 5, 10])

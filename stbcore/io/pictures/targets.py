@@ -1,0 +1,129 @@
+"""The targets that a view shows, as cells or as dots, and which of them lie within the survey."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import scipy
+
+from stbcore.fields.sites import Sites
+from stbcore.io.pictures.colours import Scale
+from stbcore.io.pictures.content import Map, Mask, some
+from stbcore.io.pictures.markers import room_for_each
+from stbcore.io.pictures.views import View, cell_edges
+from stbcore.runtime import Array, Indices
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Larger inputs are thinned, for speed. All are chosen.
+MOST_DOTS = 200_000
+_MOST_CELLS = 1500  # Along each axis of a map.
+_MOST_FOR_HULL = 20_000
+_EMPTIEST_LATTICE = 10  # Cells for each point.
+_FEWEST_WITHIN = 10  # Targets. Fewer cannot set the colours.
+
+
+class Targets(NamedTuple):
+    """The `numbers` of some sites. With `centres` they are a raster, where -1 is an empty cell."""
+
+    numbers: Indices
+    centres: list[Array] | None = None
+
+    def values(self, of: Map) -> Array:
+        return np.where(self.numbers < 0, np.nan, of.at(self.numbers.clip(0)))
+
+
+def targets_in(view: View, sites: Sites) -> Targets:
+    if sites.scattered is not None:
+        numbers = np.flatnonzero(view.holds(sites.scattered))
+        raster = _as_raster(numbers, sites.scattered[numbers][:, list(view.shown)])
+        return raster or Targets(numbers[some(len(numbers), MOST_DOTS)])
+    most = _MOST_CELLS if len(view.shown) > 1 else MOST_DOTS
+    indices = []
+    for index, axis in enumerate(sites.arrays):
+        if index in view.cuts:
+            indices.append(np.flatnonzero(axis == view.cuts[index].position)[:1])
+        else:
+            rising = np.unique(axis, return_index=True)[1]
+            kept = np.linspace(0, len(rising) - 1, min(len(rising), most))
+            indices.append(rising[kept.round().astype(int)])
+    centres = [sites.arrays[index][indices[index]] for index in view.shown]
+    numbers = np.asarray(np.ravel_multi_index(np.ix_(*indices), sites.shape))
+    return Targets(numbers.reshape(list(map(len, centres))), centres)
+
+
+def _as_raster(numbers: Indices, points: Array) -> Targets | None:
+    """Points that are the nodes of an even grid, as a table of a study area's cells is."""
+    centres = []
+    cells = []
+    for column in points.T:
+        levels = np.unique(column)
+        if len(levels) < 4:
+            return None
+        step = np.diff(levels).min()
+        steps = (column - levels[0]) / step
+        if steps.max() > _MOST_CELLS or np.abs(steps - steps.round()).max() > 0.05:
+            return None
+        cells.append(steps.round().astype(int))
+        centres.append(levels[0] + step * np.arange(cells[-1].max() + 1))
+    shape = list(map(len, centres))
+    if math.prod(shape) > _EMPTIEST_LATTICE * len(points):
+        return None
+    raster = np.full(shape, -1)
+    raster[tuple(cells)] = numbers
+    return Targets(raster, centres)
+
+
+def draw_targets(
+    panel: Axes, view: View, sites: Sites, targets: Targets, values: Array, scale: Scale
+) -> None:
+    if targets.centres:
+        panel.pcolormesh(*map(cell_edges, targets.centres), values.T, **scale.style)
+    elif len(values):
+        draw_dots(panel, view, sites.coordinates(targets.numbers), values, scale, cover=1.2)
+
+
+def draw_dots(
+    panel: Axes, view: View, points: Array, values: Array, scale: Scale, cover: float
+) -> None:
+    """`cover` is the dots' area over that of the part of the panel that they occupy."""
+    area = np.clip(cover * room_for_each(panel, view, points), 0.6, 36)
+    rim = area**0.5 / 18 if area > 8 and cover < 1 or area == 36 else 0
+    x, y = points[:, list(view.shown)].T
+    panel.scatter(x, y, area, values, edgecolors="0.3", linewidths=rim, **scale.style)
+
+
+def within_survey(targets: Array, data: Array) -> Mask:
+    """The targets that are no more than twice as far from a datum as is usual among the data.
+
+    What is usual is the median over the targets in the data's convex hull. So the ground between
+    survey lines counts, and a bay that the hull spans does not.
+    """
+    centre = data.mean(axis=0)
+    extent = np.ptp(data, axis=0)
+    spanned = extent > 0
+    everything = np.ones(len(targets), bool)
+    if not spanned.any():
+        return everything
+    targets = (targets - centre)[:, spanned] / extent[spanned]
+    data = (data - centre)[:, spanned] / extent[spanned]
+    inside = _in_hull(targets[:, :3], data[some(len(data), _MOST_FOR_HULL), :3])
+    if inside.sum() < _FEWEST_WITHIN:
+        return everything
+    distances, _ = scipy.spatial.KDTree(data, balanced_tree=False).query(targets)
+    usual = np.median(distances[inside])
+    # Where most targets are data, as when a raster's gaps are filled, the hull alone decides.
+    return distances <= 2 * usual if usual > 1e-9 else inside
+
+
+def _in_hull(targets: Array, data: Array) -> Mask:
+    inside = ((data.min(axis=0) <= targets) & (targets <= data.max(axis=0))).all(axis=1)
+    if not 1 < data.shape[1] < len(data):
+        return inside
+    # Joggling gives a hull even to data on a line or a plane.
+    for *normal, offset in scipy.spatial.ConvexHull(data, qhull_options="QJ").equations:
+        inside &= targets @ normal + offset <= 1e-6
+    return inside

@@ -1,0 +1,153 @@
+"""Predictions against data that they did not use, and a map of their errors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stbcore.fields.sites import Points
+from stbcore.io.frame import Frame
+from stbcore.io.pictures.colours import add_bar, is_logarithmic, scale_for_errors
+from stbcore.io.pictures.content import Data, some
+from stbcore.io.pictures.maps import label_view, panel_sizes
+from stbcore.io.pictures.markers import CENSORED, add_key
+from stbcore.io.pictures.sheet import BLUE, GREY, Sheet, logarithmic_ticks, styled
+from stbcore.io.pictures.targets import MOST_DOTS, draw_dots
+from stbcore.io.pictures.views import View, in_one_piece, limits_of
+from stbcore.io.pictures.words import Quantity, coordinates, counted, listed
+from stbcore.runtime import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SIDE = 2.5
+_MOST_SORTED = 2000  # Among more errors, the largest would hide the rest if they lay on top.
+
+
+@styled()
+def draw_validation(
+    frame: Frame,
+    data: Mapping[Quantity, Data],
+    predicted: Mapping[Quantity, Array],
+    *,
+    held_out: bool = False,
+    subtitle: str = "",
+) -> Figure:
+    """For each variable, observed against predicted values, and the errors at their sites.
+
+    Parameters
+    ----------
+    frame : Frame
+        It names the axes of the data's points.
+    data : mapping of Quantity to Data
+        What was observed. A censored value has no known error, and is left off the map.
+    predicted : mapping of Quantity to ndarray
+        For each row of those data. NaN is no prediction.
+    held_out : bool
+        Whether the data are a separate file. Otherwise they were left out in turn.
+    subtitle : str
+        A line under the title.
+    """
+    sheet = Sheet()
+    for row, (variable, observed) in enumerate(data.items()):
+        scored = np.isfinite(observed.values) & np.isfinite(predicted[variable])
+        observed = observed.rows(scored)
+        expected = predicted[variable][scored]
+        panel = sheet.panel(row, 0, _SIDE, _SIDE)
+        panel.set_title(variable.name if len(data) > 1 else "Observed against predicted")
+        panel.set_xlabel(variable.called(f"predicted {variable.name}"))
+        panel.set_ylabel(variable.called(f"observed {variable.name}"))
+        if not scored.any():
+            panel.text(0.5, 0.5, "nothing to compare", ha="center")
+            continue
+        _draw_observed(sheet, panel, observed, expected)
+        exact = ~observed.limits
+        if exact.any():
+            errors = (expected - observed.values)[exact]
+            _write_measures(panel, variable, errors)
+            _draw_errors(sheet, row, frame, variable, observed.points[exact], errors)
+        if not exact.all():
+            sheet.notes.append("The errors and their measures leave out the censored data.")
+    names = listed([variable.name for variable in data])
+    title = (
+        f"Validation of {names} on held-out data" if held_out else f"Cross-validation of {names}"
+    )
+    return sheet.finish(title, subtitle)
+
+
+def _draw_observed(sheet: Sheet, panel: Axes, observed: Data, predicted: Array) -> None:
+    both = np.concatenate([observed.values, predicted])
+    shown = some(len(predicted), MOST_DOTS)
+    observed = observed.rows(shown)
+    predicted = predicted[shown]
+    area = np.clip(6e3 / len(shown), 1, 12)
+    opacity = np.clip(40 / len(shown) ** 0.5, 0.08, 0.7)
+    style: dict = {"alpha": opacity, "rasterized": len(shown) > 2000}
+    exact = ~observed.limits
+    panel.scatter(predicted[exact], observed.values[exact], area, BLUE, linewidths=0, **style)
+    if not exact.all():
+        style |= {"marker": "v", "edgecolors": "black", "linewidths": area**0.5 / 7}
+        panel.scatter(predicted[~exact], observed.values[~exact], 1.5 * area, "white", **style)
+        add_key(sheet, CENSORED, "v", "white")
+
+    logarithmic = both.min() > 0 and is_logarithmic(both)
+    if logarithmic:
+        panel.set(xscale="log", yscale="log")
+    panel.update_datalim([(both.min(),) * 2, (both.max(),) * 2])
+    panel.autoscale_view()
+    ends = panel.get_xlim()
+    (sheet.key["no error"],) = panel.plot(ends, ends, color=GREY, linewidth=0.7)
+    panel.set(xlim=ends, ylim=ends)
+    if logarithmic:
+        logarithmic_ticks(panel.xaxis)
+        logarithmic_ticks(panel.yaxis)
+    else:
+        panel.locator_params(nbins=6, steps=[1, 2, 5, 10])
+
+
+def _write_measures(panel: Axes, variable: Quantity, errors: Array) -> None:
+    lines = [
+        counted(len(errors), "datum", "data"),
+        f"RMSE {variable.amount(np.sqrt(np.mean(errors**2)), 3)}",
+        f"mean error {variable.amount(errors.mean(), 2)}",
+    ]
+    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+    panel.text(0.04, 0.96, "\n".join(lines), va="top", transform=panel.transAxes, bbox=backing)
+
+
+def _draw_errors(
+    sheet: Sheet, row: int, frame: Frame, variable: Quantity, points: Array, errors: Array
+) -> None:
+    """Beyond two dimensions, the points are seen from above and from one side."""
+    names = coordinates(frame, points.shape[1])
+    sites = in_one_piece(Points(points), names)
+    limits = limits_of(sites, names)
+    label = variable.called("predicted − observed")
+    scale = scale_for_errors(errors)
+    order = some(len(errors), MOST_DOTS)
+    if len(order) <= _MOST_SORTED:
+        order = np.abs(errors).argsort()
+    points = sites.coordinates(order)
+    errors = errors[order]
+    if len(names) == 1:
+        panel = sheet.panel(row, 1, 1.4 * _SIDE, _SIDE)
+        panel.axhline(0, color=GREY, linewidth=0.7)
+        area = np.clip(6e3 / len(errors), 1, 12)
+        panel.scatter(points[:, 0], errors, area, BLUE, alpha=0.7, linewidths=0, rasterized=True)
+        panel.set(ylabel=label, title="Errors")
+        View(names, limits, (0,)).label(panel)
+        return
+    titles = {(0, 1): "Errors"}
+    if len(names) > 2:
+        titles = {(0, 1): "Errors, seen from above", (0, 2): "Errors, seen from the side"}
+    views = [View(names, limits, shown) for shown in titles]
+    sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else _SIDE, _SIDE)
+    for column, (view, size, title) in enumerate(zip(views, sizes, titles.values()), 1):
+        panel = sheet.panel(row, column, *size)
+        draw_dots(panel, view, points, errors, scale, cover=0.35)
+        label_view(panel, view, views)
+        panel.set_title(title)
+    add_bar(panel, scale, label)
