@@ -18,7 +18,10 @@ if "${simulate[@]}" --plot field.png 2> message.txt; then exit 1; fi
 grep -qF '.[plot]' message.txt
 if "${simulate[@]}" --output field.tif 2> message.txt; then exit 1; fi
 grep -qF '.[gis]' message.txt
-"${install[@]}" matplotlib rasterio pyproj
+printf 'PAR1\025' > data.parquet
+if env/bin/stbcore variogram data.parquet --value v 2> message.txt; then exit 1; fi
+grep -qF '.[tables]' message.txt
+"${install[@]}" "$(echo dist/*.whl)[plot,gis,tables]"
 OPENBLAS_NUM_THREADS=1 env/bin/python "$root/tests/examples.py"
 
 env/bin/python -m pip uninstall --quiet --yes stbcore

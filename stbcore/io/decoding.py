@@ -5,16 +5,17 @@ import re
 
 from stbcore.io import note
 
-# How these begin: zip (and so xlsx), xls, gzip, .npy, two forms of NetCDF-3, and HDF5 or PNG.
-_BINARY = (
-    b"PK\x03\x04",
-    b"\xd0\xcf\x11\xe0",
-    b"\x1f\x8b",
-    b"\x93NUMPY",
-    b"CDF\x01",
-    b"CDF\x02",
-    b"\x89",
-)
+# How some files that are not read begin.
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x93NUMPY": "a .npy array",
+    b"SQLite format 3": "an SQLite database, and no GeoPackage",
+    b"ARROW1": "an Arrow file",
+    b"fgb\x03": "a FlatGeobuf file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
 _NOT_WINDOWS_1252 = b"[\x81\x8d\x8f\x90\x9d]"  # Bytes that it leaves undefined.
 
 
@@ -33,11 +34,12 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, encoding: str | None, source: str) -> str:
-    if data.startswith(_BINARY):
-        raise ValueError(
-            f"{source} is a workbook, an archive or other binary file; save the table as CSV"
-        )
+    for opening, name in _BINARY.items():
+        if data.startswith(opening):
+            raise ValueError(f"{source} is {name}; save the table as CSV")
     encoding = encoding or _evident_encoding(data)
+    if not encoding and b"\x00" in data.rstrip(b"\x1a\x00"):
+        raise ValueError(f"{source} is a binary file, not a text table")
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:

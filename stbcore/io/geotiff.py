@@ -10,6 +10,7 @@ import numpy as np
 
 from stbcore.io import Record, gis, note
 from stbcore.io.files import Proof, write_blocks
+from stbcore.io.formats.cells import CellAxes, is_even
 from stbcore.io.reading import Places
 from stbcore.runtime import Array
 
@@ -24,10 +25,13 @@ _FLAVOURS = ("STANDARD", "ESRI_PE")
 
 def check_geotiff(places: Places, bands: list[str]) -> None:
     """Refuse what the format cannot hold, and say what it will lose."""
-    if not (places.gridded and len(places.axes) == 2 and all(map(np.ptp, places.axes))):
+    has_cell_size = isinstance(places.axes, CellAxes) or all(map(np.ptp, places.axes))
+    if not (places.gridded and len(places.axes) == 2 and has_cell_size):
         raise ValueError(
             "GeoTIFF output needs a 2-D --grid or --cell, with at least two nodes on each axis"
         )
+    if not all(map(is_even, places.axes)):
+        raise ValueError("a GeoTIFF needs evenly spaced cells, and this grid's are not; write .nc")
     if len(bands) > MOST_BANDS:
         raise ValueError(f"a GeoTIFF holds at most {MOST_BANDS:,} bands; write .npy or a --summary")
     definition = places.frame.definition
@@ -43,14 +47,20 @@ def check_geotiff(places: Places, bands: list[str]) -> None:
 def write_geotiff(
     path: Path, axes: Sequence[Array], bands: dict[str, Array], definition: str | None, tags: Record
 ) -> Proof:
-    """North is up, and each node is the centre of its cell."""
+    """Each node is the centre of its cell, and NaN is no data.
+
+    North is up, unless the axes are those of a raster that lies otherwise.
+    """
     import rasterio
 
     x, y = axes
-    width, height = (np.ptp(axis) / (len(axis) - 1) for axis in axes)
-    west = x.min() - width / 2
-    north = y.max() + height / 2
-    from_north_west = np.ix_(x.argsort(), y.argsort()[::-1])
+    step_x, step_y = _steps(axes)
+    columns = np.argsort(x * np.sign(step_x))
+    rows = np.argsort(y * np.sign(step_y))
+    corner_x = x[columns[0]] - step_x / 2
+    corner_y = y[rows[0]] - step_y / 2
+    as_stored = np.ix_(columns, rows)
+    has_gaps = any(np.isnan(values).any() for values in bands.values())
 
     system = None
     flavour = _FLAVOURS[0]
@@ -68,15 +78,24 @@ def write_geotiff(
             dtype="float64",
             interleave="band",
             crs=system,
-            transform=rasterio.Affine(width, 0, west, 0, -height, north),
+            transform=rasterio.Affine(step_x, 0, corner_x, 0, step_y, corner_y),
+            nodata=np.nan if has_gaps else None,
             geotiff_keys_flavor=flavour,
         ) as raster:
             raster.update_tags(**tags)
             for number, (name, values) in enumerate(bands.items(), start=1):
-                raster.write(values[from_north_west].T, number)
+                raster.write(values[as_stored].T, number)
                 raster.set_band_description(number, name)
-        _check_bands(file, (values[from_north_west].T for values in bands.values()))
+        _check_bands(file, (values[as_stored].T for values in bands.values()))
         return write_blocks(path, [memoryview(file.getbuffer())])
+
+
+def _steps(axes: Sequence[Array]) -> tuple[float, float]:
+    """From one column to the next, and from one row to the next."""
+    if isinstance(axes, CellAxes):
+        return axes.steps
+    width, height = (np.ptp(axis) / (len(axis) - 1) for axis in axes)
+    return width, -height
 
 
 def _check_bands(file: "MemoryFile", bands: Iterable[Array]) -> None:

@@ -10,6 +10,7 @@ from scipy.io import netcdf_file
 
 from stbcore.io import Record, gis, note
 from stbcore.io.files import Proof
+from stbcore.io.formats.cells import CellAxes
 from stbcore.io.frame import axis_names
 from stbcore.io.grid_mapping import axis_attributes, grid_mapping
 from stbcore.io.reading import Places
@@ -54,10 +55,14 @@ def write_netcdf(
             if for_gis:
                 values = np.moveaxis(values.T, -1, 0) if leading else values.T
             _add(file, name, leading + spatial, values, long_name=name)
+            if np.isnan(values).any():
+                _describe(file.variables[name], _FillValue=np.nan)
             if not places.gridded:
                 _describe(file.variables[name], coordinates=" ".join(axes))
         for axis, coordinates in zip(axes, places.axes):
             _add(file, axis, [axis if places.gridded else "point"], coordinates, long_name=axis)
+        if isinstance(places.axes, CellAxes):
+            _bound_single_cells(file, places.axes)
         if for_gis:
             _describe(file, title=", ".join(variables), history=record.get("command", ""))
             _follow_cf_conventions(file, axes, variables, definition)
@@ -101,6 +106,17 @@ def _describe(target: object, **attributes: object) -> None:
         # SciPy would write Python's floats in single precision, and its strings as ASCII.
         stored = value.encode() if isinstance(value, str) else np.array(value, dtype=np.float64)
         setattr(target, key, stored)
+
+
+def _bound_single_cells(file: netcdf_file, axes: CellAxes) -> None:
+    """An axis of one node cannot show the size of its cell."""
+    for axis, centres, step in zip("xy", axes, axes.steps):
+        if len(centres) == 1:
+            taken = {*file.variables, *file.dimensions}
+            name = _claim(f"{axis}_bounds", taken)
+            edges = centres[:, None] + abs(step) * np.array([-0.5, 0.5])
+            _add(file, name, [axis, _claim("edge", taken)], edges)
+            _describe(file.variables[axis], bounds=name)
 
 
 def _follow_cf_conventions(

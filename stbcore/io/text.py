@@ -5,12 +5,18 @@ Every step takes time and memory in proportion to the length of the file.
 
 import csv
 import sys
+from functools import partial
 from pathlib import Path
 
 from stbcore.io.decoding import decode
+from stbcore.io.formats.excel import sheet_as_csv
+from stbcore.io.formats.source import EXCEL, RASTERS, Source, find_source, format_by_content
+from stbcore.io.formats.typed import TypedTable
+from stbcore.io.formats.vectors import read_features
 from stbcore.io.geoeas import geoeas
 from stbcore.io.header import CountWanted, Header, find_header
 from stbcore.io.names import key, listed
+from stbcore.io.rasters import raster_table
 from stbcore.io.rows import Row, split
 from stbcore.io.tables import Dialect, Table
 from stbcore.runtime import require_memory
@@ -22,12 +28,46 @@ _SUMMARY_ROWS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 
 
 def read_table(path: str, count_wanted: CountWanted, dialect: Dialect) -> Table:
-    """From a file, or from standard input if `path` is "-"."""
+    """From a file in any format that is read, or from standard input if `path` is "-".
+
+    FILE:NAME chooses a sheet, layer, band or variable. Any format but text gives a `TypedTable`.
+    """
     if path == "-":
-        return parse_table(sys.stdin.buffer.read(), "standard input", count_wanted, dialect)
+        return _parse_stream(sys.stdin.buffer.read(), "standard input", count_wanted, dialect)
+    source = find_source(path)
+    if source.format is EXCEL:
+        return _read_sheet(source, count_wanted, dialect)
+    if source.format in RASTERS:
+        return raster_table(source, dialect)
+    if source.format:
+        rank = partial(_points_first, count_wanted)
+        return read_features(source, rank, dialect.encoding).table(dialect)
+    source.refuse_part()
     size = _MEMORY_PER_BYTE * Path(path).stat().st_size
     require_memory(f"reading {path}", size, "save the numbers as .npy")
-    return parse_table(Path(path).read_bytes(), path, count_wanted, dialect)
+    return _parse_stream(Path(path).read_bytes(), path, count_wanted, dialect)
+
+
+def _parse_stream(data: bytes, source: str, count_wanted: CountWanted, dialect: Dialect) -> Table:
+    """A pipe's format shows only once it has been read."""
+    found = format_by_content(data)
+    if found:
+        name = "a workbook or other archive" if found is EXCEL else found.name
+        raise ValueError(f"{source} is {name}, and a pipe must hold text; give the file's name")
+    return parse_table(data, source, count_wanted, dialect)
+
+
+def _read_sheet(source: Source, count_wanted: CountWanted, dialect: Dialect) -> TypedTable:
+    name, text = sheet_as_csv(source, count_wanted, dialect.decimal)
+    table = parse_table(text.encode(), name, count_wanted, dialect._replace(encoding="utf-8"))
+    return TypedTable(name, table.header, table.rows, table.lines, ",", dialect)
+
+
+def _points_first(count_wanted: CountWanted, geometry: str, titles: list[str]) -> tuple[int, ...]:
+    """A layer of unknown type may hold points, and one with no geometry may list coordinates."""
+    has_points = "Point" in geometry or geometry == "Unknown"
+    header = ["x", "y", *titles] if has_points else titles
+    return has_points or not geometry, count_wanted(header), has_points
 
 
 def parse_table(data: bytes, source: str, count_wanted: CountWanted, dialect: Dialect) -> Table:
