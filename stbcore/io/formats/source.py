@@ -146,7 +146,7 @@ def _format_of(source: Source) -> Format | None:
     by_suffix = next((each for each in _FORMATS if suffix in each.suffixes), None)
     found = format_by_content(opening)
     if found is EXCEL:
-        return _format_of_archive(source._replace(format=by_suffix or EXCEL))
+        return _format_of_archive(source)
     if found:
         return found
     is_binary = re.search(_CONTROL_CHARACTER, opening) and not opening.startswith(_UTF_16_MARKS)
@@ -159,9 +159,16 @@ def _format_of(source: Source) -> Format | None:
 
 
 def _format_of_archive(source: Source) -> Format:
-    with source.reading(*ZIP_FAULTS), zipfile.ZipFile(source.path) as archive:
-        names = [name.lower() for name in archive.namelist()]
-        size = sum(member.file_size for member in archive.infolist())
+    try:
+        with zipfile.ZipFile(source.path) as archive:
+            members = archive.infolist()
+    except ZIP_FAULTS:
+        raise ValueError(
+            f"{source.name} is a workbook or other archive that is damaged or cut short; "
+            "copy it again, or save the table as CSV"
+        ) from None
+    names = [member.filename.lower() for member in members]
+    size = sum(member.file_size for member in members)
     if size > MOST_UNPACKED_BYTES:
         raise ValueError(
             f"{source.name} unpacks to {size / 1e9:,.1f} GB, and the limit is "
