@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import scipy
 
-from stbcore.inference.space import Space, numbered
+from stbcore.inference.space import LENGTHS, Space, kind_of, part_of
 from stbcore.models import anisotropy
 from stbcore.models.base import Model
 from stbcore.runtime import Array
@@ -13,16 +13,16 @@ from stbcore.runtime import Array
 
 def relabelled(space: Space, x: Array) -> Array:
     """The same model, with its axes named as in the start, wherever all that changes is free."""
-    starts = space.candidate(space.first).model.named_parts()
-    for suffix, part in space.candidate(x).model.named_parts().items():
-        groups = [
-            [part.length_parameter.name + suffix],
-            numbered("ratios", part.ratios, suffix),
-            numbered("angles", part.angles, suffix),
-        ]
-        if not part.ratios or not set().union(*groups) <= set(space.names):
+    fitted = space.candidate(x)
+    starts = space.candidate(space.first).variables[0].model.named_parts()
+    held = space.named(fitted).keys() - set(space.names)
+    stuck = {part_of(name) for name in held if kind_of(name) in (*LENGTHS, "ratios", "angles")}
+    for suffix, part in fitted.variables[0].model.named_parts().items():
+        if not part.ratios or suffix in stuck:
             continue
-        length, ratios, angles = (list(map(space.names.index, names)) for names in groups)
+        length = space.axes_of(*LENGTHS, part=suffix)
+        ratios = space.axes_of("ratios", part=suffix)
+        angles = space.axes_of("angles", part=suffix)
         log_ranges, turns = _matched_axes(starts[suffix], part)
         trial = x.copy()
         trial[length] += log_ranges[0]

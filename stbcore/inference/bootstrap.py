@@ -11,9 +11,10 @@ from stbcore.fields.sites import Points
 from stbcore.fields.sources import DEFAULT_WAVES, check_waves
 from stbcore.inference.result import Fit
 from stbcore.inference.search import Optimum, maximise
-from stbcore.runtime import Array, Seed, StreamFamily, one_of, real, whole
+from stbcore.runtime import Array, Mask, Seed, StreamFamily, one_of, real, whole
 from stbcore.runtime.progress import Progress, tracking
 from stbcore.simulators.cholesky import Cholesky
+from stbcore.simulators.output import apply_marginal
 from stbcore.simulators.stb import TurningBands
 
 
@@ -94,7 +95,7 @@ def bootstrap(
     Parameters
     ----------
     fit : Fit
-        A converged fit.
+        A converged fit. Replicates get its errors of measurement, and are censored at its limit.
     replicates : int
         How many data sets to simulate.
     seed : int, SeedSequence or Generator, optional
@@ -124,13 +125,14 @@ def bootstrap(
     replicates = whole("replicates", replicates, at_least=2, at_most=1_000_000)
     level = real("level", level, above=0, at_most=0.9999)
     drawn_by = _choose_source(fit, method, scheme, waves)
+    limits = _limits(fit)
 
     space = fit.optimum.space
     samples = np.full((replicates, len(space.names)), np.nan)
     gains = np.full(replicates, np.nan)
     with tracking(progress, replicates, "bootstrapping") as advance:
         for index, values in enumerate(_replicates(fit, replicates, seed, drawn_by, waves)):
-            optimum = refit(fit, values)
+            optimum = refit(fit, np.maximum(values, limits), values <= limits)
             if optimum.converged:
                 samples[index] = space.estimates(optimum.x)
                 gains[index] = optimum.log_likelihood - optimum.likelihood(fit.optimum.estimate)
@@ -138,10 +140,27 @@ def bootstrap(
     return _summary(fit, dict(zip(space.names, samples.T)), gains, level, drawn_by)
 
 
-def refit(fit: Fit, values: Array) -> Optimum:
+def refit(fit: Fit, values: Array, censored: Mask | None = None) -> Optimum:
     """Fit other values at the same sites, with the same neighbours, starting from the estimate."""
-    likelihood = fit.optimum.likelihood.with_values(values)
+    likelihood = fit.optimum.likelihood.with_values(values, censored)
     return maximise(likelihood, fit.optimum.space, fit.optimum.x, _MOST_ITERATIONS)
+
+
+def _limits(fit: Fit) -> Array:
+    """For each observation, the value at which it would have been censored, or minus infinity."""
+    observations = fit.observations
+    limits = np.full(len(observations), -np.inf)
+    for variable in np.unique(observations.variables[observations.censored]):
+        own = observations.variables == variable
+        highest = observations.values[own & observations.censored].max()
+        if observations.values[own].min() < highest:
+            raise ValueError(
+                f"a bootstrap needs one detection limit for all of a variable's values, but some "
+                f"lie below the limit {highest:g}, so the limits of the others are unknown; use "
+                "the standard errors of likelihood='vecchia'"
+            )
+        limits[own] = highest
+    return limits
 
 
 def _choose_source(fit: Fit, method: str, scheme: str, waves: int | None) -> str:
@@ -169,10 +188,32 @@ def _choose_source(fit: Fit, method: str, scheme: str, waves: int | None) -> str
 def _replicates(
     fit: Fit, count: int, seed: Seed, drawn_by: str, waves: int | None
 ) -> Iterator[Array]:
-    points = Points(fit.observations.points)
-    mean = fit.observations.design @ fit.optimum.estimate.beta
+    """Values for the fit's observations, before any censoring."""
+    observations = fit.observations
+    mean = observations.design @ fit.optimum.estimate.beta
+    _, firsts, visits = np.unique(observations.visits, return_index=True, return_inverse=True)
+    fields = _fields(fit, Points(observations.points[firsts]), count, seed, drawn_by, waves)
+    # The errors take streams of their own, after the fields'.
+    has_errors = observations.errors.any()
+    of_errors = StreamFamily(seed).streams(count, 2 * count).each() if has_errors else None
+    for field in fields:
+        values = field.reshape(len(firsts), -1)[visits, observations.variables]
+        if of_errors:
+            values += np.sqrt(observations.errors) * next(of_errors).standard_normal(len(values))
+        for variable, (model, marginal, _) in enumerate(fit.optimum.estimate.variables):
+            own = observations.variables == variable
+            column = values[own]
+            apply_marginal(column, marginal, mean[own], model.total_deviation)
+            values[own] = column
+        yield values
+
+
+def _fields(
+    fit: Fit, points: Points, count: int, seed: Seed, drawn_by: str, waves: int | None
+) -> Iterator[Array]:
+    """Gaussian, with a mean of 0 and the nugget."""
     if drawn_by == "cholesky":
-        yield from Cholesky.for_model(fit.model, points).draw(count, seed, mean, fit.marginal)
+        yield from Cholesky.for_model(fit.model, points).draw(count, seed)
         return
     if waves is None:
         waves = _default_waves(drawn_by, len(points))
@@ -183,7 +224,7 @@ def _replicates(
         fit.model, points, waves=waves, scheme=drawn_by, tolerance=tolerance
     )
     for rng in StreamFamily(seed).streams(0, count).each():
-        yield simulator.draw(None, rng, mean, fit.marginal)
+        yield simulator.draw(None, rng)
 
 
 def _default_waves(scheme: str, points: int) -> int:

@@ -1,31 +1,42 @@
 """Fit a model to data, by maximum likelihood or by pairwise composite likelihood."""
 
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import first_equal_row
-from stbcore.inference.likelihood import Candidate
+from stbcore.inference.first_guess import first_guess, in_column, known_levels, starting_marginals
+from stbcore.inference.joint_space import JointSpace
+from stbcore.inference.likelihood import Candidate, alone
 from stbcore.inference.pairwise import PairLikelihood
 from stbcore.inference.result import Fit
 from stbcore.inference.search import Optimum, maximise
-from stbcore.inference.shapes import shaped_start
-from stbcore.inference.space import Space, kind_of
+from stbcore.inference.space import Space, for_any_variable, kind_of
 from stbcore.inference.stages import by_full_likelihood
 from stbcore.inference.starts import scan_lengths
-from stbcore.models.base import Model, checked_model
+from stbcore.inference.variable_space import VariableSpace
+from stbcore.kriging.data import Marginals
+from stbcore.kriging.repeats import Visits
+from stbcore.models.base import Model
+from stbcore.models.coregionalisation import (
+    AnyModel,
+    Coregionalisation,
+    of_variable,
+    one_or_several,
+    own_models,
+)
 from stbcore.models.marginals import Marginal
-from stbcore.models.scores import marginal_for
+from stbcore.models.multivariate import joined
 from stbcore.observations.columns import Covariates
 from stbcore.observations.mean import MeanTerms
+from stbcore.observations.measurement import Errors
 from stbcore.observations.naming import RowNames
 from stbcore.observations.sample import Sample
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array, one_of, real, require_memory, whole
+from stbcore.runtime import Indices, one_of, require_memory, whole
 from stbcore.runtime.checks import Default
 from stbcore.runtime.progress import Advance, Progress, tracking
 
@@ -38,21 +49,23 @@ _TOO_FEW_POINTS = 4
 
 
 def fit(
-    start_model: Model,
+    start_model: AnyModel,
     points: ArrayLike,
     values: ArrayLike,
     fixed: Collection[str] = ("mu",),
     neighbours: int = DEFAULT_NEIGHBOURS,
-    marginal: str | Marginal = "gaussian",
+    marginal: Marginals = "gaussian",
     *,
     trend: bool = False,
-    mean: float | None = None,
+    mean: ArrayLike | None = None,
     max_iterations: int = 300,
     likelihood: str = "pairwise",
     covariates: Covariates = None,
     lines: Sequence[int] | None = None,
     labels: ArrayLike | None = None,
     progress: Progress = None,
+    errors: Errors = None,
+    censored: ArrayLike | None = None,
 ) -> Fit:
     """Fit a model to data.
 
@@ -60,29 +73,32 @@ def fit(
     ----------
     start_model : Model
         The family, and the values of fixed parameters. A nugget or anisotropy is fitted only if it
-        has one.
+        has one. For p variables it is a `Multivariate`, or a sum of them.
     points : array_like
         Shape (n, dim).
     values : array_like
-        Shape (n,).
+        Shape (n,), or for p variables (n, p), with NaN where one was not measured.
     fixed : collection of str
-        Names of parameters to hold.
+        Names of parameters to hold, as in `Fit.estimates`. Without its numbers, a name holds all of
+        its kind.
     neighbours : int
         How many nearest points each point is taken with. If it is left out, "vecchia" takes 30.
     marginal : str or marginal
         "gaussian", "lognormal", "tukey-gh", "sinh-arcsinh", "normal-scores", or an instance to
-        start from.
+        start from. Several variables may have a list.
     trend : bool
         Fit a linear trend in the coordinates.
     mean : float, optional
-        A known constant mean.
+        A known constant mean. Several variables may have a list.
     max_iterations : int
         Past this, the fit warns and has `converged` false.
     likelihood : {"pairwise", "vecchia"}
         "vecchia" is maximum likelihood, exact for up to 1,000 points, and is the one to prefer.
-        "pairwise" sums bivariate log-densities over near pairs, as the paper does.
+        "pairwise" sums bivariate log-densities over near pairs, as the paper does. It takes only
+        one variable.
     covariates : array_like or mapping, optional
-        Shape (n,) or (n, k), or columns by name. The mean is linear in them.
+        Shape (n,) or (n, k), or columns by name. The mean is linear in them. A column of text is a
+        category, each of whose levels has its own mean.
     lines : sequence of int, optional
         Each row's line in the file that it came from. Messages then name lines, and not rows.
     labels : array_like, optional
@@ -91,6 +107,13 @@ def fit(
     progress : bool or callable, optional
         True shows a counter. A function is called with the number of steps that the search has
         taken. Their total is not known in advance.
+    errors : float, array_like or "nugget", optional
+        Known standard deviations of measurement, on the model's scale: a number, one for each
+        variable, or one for each value. The fitted model is of the field without them. "nugget"
+        leaves the fit as it is, and makes kriging take the fitted nugget for error.
+    censored : array_like of bool, optional
+        In the shape of `values`. True means that the real value is at most the one given. Under
+        normal scores, a repeated least value is censored too.
 
     Returns
     -------
@@ -106,41 +129,42 @@ def fit(
     >>> list(found.estimates), found.notes
     (['scale', 'variance', 'mean'], ())
     """
-    model = checked_model(start_model, "start_model")
+    model = one_or_several(start_model, "start_model")
     by_pairs = one_of("likelihood", likelihood, LIKELIHOODS) == "pairwise"
-    # Without a nugget, a replicate with an equal value says nothing new.
+    if by_pairs and model.value_shape:
+        raise ValueError(
+            "several variables need likelihood='vecchia': the pairwise likelihood, which is the "
+            "default, takes only one"
+        )
+    # Without a nugget or errors, a replicate with an equal value says nothing new.
+    if not np.any(model.nugget) and errors is None:
+        labels = None
     sample = Sample(
-        model, points, values, covariates, lines, labels=labels if model.nugget else None
+        model, points, values, covariates, lines, labels=labels, errors=errors, censored=censored
     )
     if neighbours is DEFAULT_NEIGHBOURS and not by_pairs:
         neighbours = _VECCHIA_NEIGHBOURS
     whole("neighbours", neighbours, at_least=1, at_most=1000)
     whole("max_iterations", max_iterations, at_least=1)
     held = _held_names(fixed, mean, has_slopes=bool(trend or sample.covariates.size))
-    count = len(sample.points)
+    count = sample.values.size
     size = _BYTES[likelihood] * count * neighbours
     require_memory(f"a fit of {count:,} points", size, "use fewer neighbours")
 
     # A repeated row makes the full likelihood infinite at a nugget of 0.
-    rows = np.arange(count) if by_pairs else sample.distinct
-    too_few = max(neighbours, _TOO_FEW_POINTS) if by_pairs else _TOO_FEW_POINTS
-    if len(rows) <= too_few:
-        raise ValueError(
-            f"a fit with neighbours={neighbours} needs over {too_few} points, got {len(rows)}"
-        )
-    terms = MeanTerms(sample.points[rows], sample.covariates[rows], trend)
-    observations = sample.observations(terms)[rows]
-    _check_sites(model, observations, RowNames(lines, count, "point"))
-    terms.check_independent(observations.design)
-
-    transform = marginal_for(marginal, sample.values, defaults=True)
-    beta, spread = _least_squares(observations.design, transform.linear_scale(observations.values))
-    if mean is not None:
-        beta[0] = real("mean", mean)
-    transform, beta, spread = shaped_start(transform, observations, beta, spread, held)
-    start = Candidate(_with_sill(model, spread**2, held), transform, tuple(beta))
-    extent = np.ptp(observations.points, axis=0).max()
-    space_for_spacing = partial(Space, start, held, terms, spread, extent)
+    rows = np.arange(len(sample.points)) if by_pairs else sample.distinct
+    _check_counts(model, sample, rows, neighbours, by_pairs)
+    marginals = starting_marginals(model, marginal, sample.values)
+    sample = sample.with_marginals(marginals)
+    terms = MeanTerms(sample.points[rows], sample.covariates[rows], trend, sample.indicators)
+    observations = _table(sample, terms, rows)
+    names = RowNames(lines, len(sample.points), "point")
+    for variable, own in enumerate(own_models(model)):
+        with in_column(model, variable):
+            table = alone(observations, variable, terms)
+            _check_sites(own, table, names)
+            terms.check_independent(table.design)
+    space_for_spacing = _space(model, marginals, mean, observations, terms, held)
 
     maximiser = _by_pairs if by_pairs else by_full_likelihood
     with tracking(progress, None, "fitting") as advance:
@@ -154,9 +178,57 @@ def fit(
     return Fit.at(optimum, likelihood, sample, observations)
 
 
+def _table(sample: Sample, terms: MeanTerms, rows: Indices) -> Observations:
+    """The values in these rows. Variables share their nuggets just where kriging has them do."""
+    observations = sample.observations(terms)
+    observations = observations[np.flatnonzero(np.isin(observations.rows, rows))]
+    if sample.values.ndim == 1:
+        return observations
+    visits = Visits(sample, observations.rows, observations.variables)
+    return replace(observations, visits=visits.of_observations)
+
+
+def _space(
+    model: AnyModel,
+    marginals: Sequence[Marginal],
+    mean: ArrayLike | None,
+    observations: Observations,
+    terms: MeanTerms,
+    held: set[str],
+) -> Callable[[float], Space]:
+    """The space to search, once the usual spacing of the sites is known."""
+    guesses = []
+    spreads = []
+    for variable, own in enumerate(zip(own_models(model), marginals, known_levels(model, mean))):
+        general = {name: for_any_variable(name) for name in held}
+        own_held = [
+            each for name, each in general.items() if name in (each, of_variable(each, variable))
+        ]
+        with in_column(model, variable):
+            guess, spread = first_guess(*own, alone(observations, variable, terms), own_held)
+        guesses.append(guess)
+        spreads.append(spread)
+    extent = np.ptp(observations.points, axis=0).max()
+
+    def for_spacing(spacing: float) -> Space:
+        space: Space
+        if isinstance(model, Coregionalisation):
+            start = Candidate.of(
+                joined([each.model for each in guesses], model.correlations), guesses
+            )
+            space = JointSpace(start, held, terms, spreads, extent, spacing)
+        else:
+            space = VariableSpace(guesses[0], held, terms, spreads[0], extent, spacing)
+        if not space.names:
+            raise ValueError(f"fixed={tuple(held)} leaves nothing to fit")
+        return space
+
+    return for_spacing
+
+
 def _by_pairs(
     observations: Observations,
-    space_for_spacing: partial[Space],
+    space_for_spacing: Callable[[float], Space],
     neighbours: int,
     iterations: int,
     advance: Advance,
@@ -171,9 +243,9 @@ def _by_pairs(
     return maximise(likelihood, space, scan_lengths(likelihood, space), iterations, advance)
 
 
-def _held_names(fixed: Collection[str], mean: float | None, has_slopes: bool) -> set[str]:
+def _held_names(fixed: Collection[str], mean: ArrayLike | None, has_slopes: bool) -> set[str]:
     held = {fixed} if isinstance(fixed, str) else set(fixed)
-    if mean is None and "mean" not in held:
+    if mean is None and "mean" not in map(kind_of, held):
         return held
     if mean is None or has_slopes:
         raise ValueError(
@@ -182,35 +254,27 @@ def _held_names(fixed: Collection[str], mean: float | None, has_slopes: bool) ->
     return held | {"mean"}
 
 
+def _check_counts(
+    model: AnyModel, sample: Sample, rows: Indices, neighbours: int, by_pairs: bool
+) -> None:
+    too_few = max(neighbours, _TOO_FEW_POINTS) if by_pairs else _TOO_FEW_POINTS
+    is_measured = ~np.isnan(sample.values.reshape(len(sample.points), -1)[rows])
+    for variable, count in enumerate(is_measured.sum(axis=0)):
+        with in_column(model, variable):
+            if count <= too_few:
+                raise ValueError(
+                    f"a fit with neighbours={neighbours} needs over {too_few} points, got {count}"
+                )
+
+
 def _check_sites(model: Model, observations: Observations, names: RowNames) -> None:
     if not np.ptp(observations.points, axis=0).any():
         raise ValueError("all points are equal, so they say nothing about spatial correlation")
-    if model.nugget:
+    exact = observations[np.flatnonzero(observations.errors == 0)]
+    if model.nugget or not len(exact):
         return
-    first = observations.rows[first_equal_row(observations.points)]
-    is_later = first != observations.rows
+    first = exact.rows[first_equal_row(exact.points)]
+    is_later = first != exact.rows
     if is_later.any():
-        both = names(first[is_later][0], observations.rows[is_later][0])
+        both = names(first[is_later][0], exact.rows[is_later][0])
         raise ValueError(f"{both} coincide, which needs a model with a nugget above 0")
-
-
-def _least_squares(design: Array, values: Array) -> tuple[Array, float]:
-    """The mean's coefficients, and the deviation about it. The slopes' terms are centred."""
-    if not np.ptp(values):
-        raise ValueError(
-            f"values are constant, so they have no variance to fit ({len(values)} equal values)"
-        )
-    slopes = np.linalg.lstsq(design[:, 1:], values - values.mean())[0]
-    spread = (values - design[:, 1:] @ slopes).std()
-    if spread < 1e-12 * np.abs(values).max():
-        raise ValueError("values are constant about their trend, so they have no variance to fit")
-    return np.r_[values.mean(), slopes], spread
-
-
-def _with_sill(model: Model, sill: float, held: set[str]) -> Model:
-    """The data know their size better than a start does."""
-    if "variance" in map(kind_of, held):
-        return model
-    factor = sill / (model.variance + model.nugget)
-    parts = [replace(part, variance=part.variance * factor) for part in model.parts]
-    return model.with_parts(parts, model.nugget if "nugget" in held else model.nugget * factor)

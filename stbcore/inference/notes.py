@@ -2,10 +2,12 @@
 
 The tests use at most 1,000 of the points, chosen to keep near pairs, and their exact likelihood.
 Each threshold is set so that a note is rare on sound data; the `recovery` rule measures how rare.
+Each of several variables is tested alone, with its own part of the fitted model.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -14,16 +16,19 @@ from stbcore.diagnostics.curves import log_spaced_edges, thinned
 from stbcore.diagnostics.semivariogram import semivariogram
 from stbcore.inference.axes import relabelled
 from stbcore.inference.full import MOST_EXACT, FullLikelihood
-from stbcore.inference.likelihood import Candidate
+from stbcore.inference.independent import as_independent
+from stbcore.inference.likelihood import Candidate, Variable, alone
 from stbcore.inference.nugget import with_a_nugget
 from stbcore.inference.search import Optimum, maximise
-from stbcore.inference.space import Space, kind_of
+from stbcore.inference.space import CORRELATIONS, kind_of
 from stbcore.inference.starts import Scan
 from stbcore.inference.suspects import Suspects
 from stbcore.inference.uncertainty import rough_covariance
+from stbcore.inference.variable_space import VariableSpace
 from stbcore.observations.naming import some
 from stbcore.observations.sample import Sample
-from stbcore.runtime import Indices
+from stbcore.observations.table import Observations
+from stbcore.runtime import Array, Indices, Mask
 
 # The least gain in log-likelihood over white noise that shows structure.
 _STRUCTURE = 5.0
@@ -45,6 +50,10 @@ _FEWEST_SITES = 10
 _UNSEEN = 1.4
 # A correlation this high across the whole survey means that it never sees the sill.
 _UNREACHED = 0.3
+# A share of the largest correlation with this standard error may have either sign and any size.
+_UNSEEN_CORRELATION = 0.6
+# In search coordinates: a search this near to where the models stop being valid was stopped by it.
+_NEAR_WALL = 1e-2
 
 
 def on_fit(optimum: Optimum, sample: Sample) -> Iterator[str]:
@@ -52,61 +61,100 @@ def on_fit(optimum: Optimum, sample: Sample) -> Iterator[str]:
     if not optimum.converged:
         yield "The search did not converge. Hold a parameter, or start elsewhere."
 
-    fitted = optimum.estimate
-    distinct = sample.observations(optimum.space.terms)[sample.distinct]
-    mean = distinct.design @ fitted.beta
-    z, _ = fitted.marginal.to_gaussian(distinct.values, mean, fitted.model.total_deviation)
-    suspects = Suspects.among(fitted.model.isotropic_points(distinct.points), z)
+    likelihood = optimum.likelihood
+    stand_ins = likelihood.stand_ins if isinstance(likelihood, FullLikelihood) else None
+    if stand_ins and not stand_ins.is_settled:
+        yield (
+            "The censored values did not settle, so the likelihood and the estimates are doubtful. "
+            "A nugget usually helps."
+        )
+
+    observations = sample.observations(optimum.space.terms)
+    distinct = observations[np.flatnonzero(np.isin(observations.rows, sample.distinct))]
+    are_noise = []
+    for variable in range(len(optimum.space.variables)):
+        sentences, is_noise = _on_variable(optimum, sample, variable, distinct)
+        prefix = f"Variable {variable + 1}: " if optimum.estimate.model.value_shape else ""
+        yield from (prefix + sentence for sentence in sentences)
+        are_noise.append(is_noise)
+    if not all(are_noise):
+        yield from _on_parameters(optimum)
+
+
+def _on_variable(
+    optimum: Optimum, sample: Sample, variable: int, of_all: Observations
+) -> tuple[list[str], bool]:
+    """The notes on its values, and whether they look like white noise."""
+    distinct = alone(of_all, variable, optimum.space.terms)
+    own = optimum.estimate.variables[variable]
+    fitted = Candidate(*own)
+    values = sample.values.reshape(len(sample.points), -1)[:, variable]
+    measured = distinct[np.flatnonzero(~distinct.censored)]
+    mean = measured.design @ own.beta
+    z, _ = own.marginal.to_gaussian(measured.values, mean, own.model.total_deviation)
+    suspects = Suspects.among(own.model.isotropic_points(measured.points), z, measured.errors)
+
     chosen = thinned(distinct.points, np.random.default_rng(0), MOST_EXACT)
-    exact = FullLikelihood(distinct[chosen], fitted.model, neighbours=0)
+    exact = FullLikelihood(distinct[chosen], own.model, neighbours=0)
+    space = optimum.space.variables[variable]
     full = exact
     best = fitted
-    if isinstance(optimum.likelihood, FullLikelihood):
+    if optimum.estimate.model.value_shape:
+        space = space.starting_at(own)
+        if space.names:  # A rival with a nugget would otherwise gain by being fitted alone.
+            best = maximise(exact, space, space.first, _RIVAL_ITERATIONS).estimate
+    elif isinstance(optimum.likelihood, FullLikelihood):
         full = optimum.likelihood
     else:
         best = _best_rival(optimum, exact)
-    is_noise = bool(fitted.model.parts) and _gain_over_noise(full, best) < _STRUCTURE
+    is_noise = bool(own.model.parts) and _gain_over_noise(full, best) < _STRUCTURE
+    if is_noise and optimum.estimate.model.value_shape:
+        is_noise = _gain_from_the_others(of_all, optimum.estimate, variable) < _STRUCTURE
 
     is_spoilt = is_noise or len(suspects.pairs) > 0
-    gain = _gain_of_a_nugget(full, optimum.space, best, is_spoilt)
+    gain = _gain_of_a_nugget(full, space, best, is_spoilt)
     needs_nugget = gain > _NUGGET_GAIN
     misfit = None
-    if not is_noise:
+    if not (is_noise or isinstance(optimum.likelihood, FullLikelihood)):
         per_parameter = 1 if len(chosen) == len(distinct) else 2
-        misfit = _on_pairs(optimum, exact, best, per_parameter) or _on_semivariogram(exact, fitted)
+        misfit = _on_pairs(optimum, exact, best, per_parameter)
+    if not is_noise:
+        misfit = misfit or _on_semivariogram(exact.observations, own)
 
-    is_impossible = np.abs(z).max() > _IMPOSSIBLE * fitted.model.total_deviation
+    deviations = np.sqrt(own.model.total_deviation**2 + measured.errors)
+    is_impossible = (np.abs(z) > _IMPOSSIBLE * deviations).any()
     outliers = suspects.outliers
     if needs_nugget:  # That note names the pairs.
         outliers = outliers[~np.isin(outliers, suspects.pairs)]
     has_outliers = len(outliers) > 0
+    sentences = []
     if has_outliers and (is_noise or needs_nugget or misfit or is_impossible):
-        yield _on_outliers(sample, distinct.rows[outliers], is_noise)
+        sentences.append(_on_outliers(sample, values, measured.rows[outliers], is_noise))
     if needs_nugget:
-        yield _on_nugget(sample, distinct.rows[suspects.pairs], gain)
+        sentences.append(_on_nugget(sample, values, measured.rows[suspects.pairs], gain))
     elif is_noise and not has_outliers:
-        yield (
+        sentences.append(
             "The data look like a pure nugget: white noise fits them about as well, so the scale "
             "and the split between variance and nugget mean little. Check the columns that were "
             "read, or sample closer together."
         )
     if misfit:
-        yield misfit
-    if not is_noise:
-        yield from _on_parameters(optimum)
+        sentences.append(misfit)
+    return sentences, is_noise
 
 
 def _gain_of_a_nugget(
-    likelihood: FullLikelihood, space: Space, best: Candidate, is_spoilt: bool
+    likelihood: FullLikelihood, space: VariableSpace, best: Candidate, is_spoilt: bool
 ) -> float:
     """In AIC, which charges 2 for the parameter."""
-    if best.model.nugget:
+    (own,) = best.variables
+    if own.model.nugget:
         return 0.0
-    rival = with_a_nugget(likelihood, space, best, is_spoilt)
+    rival = with_a_nugget(likelihood, space, own, is_spoilt)
     return 2 * (likelihood(rival) - likelihood(best)) - 2
 
 
-def _on_nugget(sample: Sample, pairs: Indices, gain: float) -> str:
+def _on_nugget(sample: Sample, values: Array, pairs: Indices, gain: float) -> str:
     advice = (
         f"The model has no nugget, and one would lower the AIC by {math.floor(gain)} or more. "
         "Start from a model with a nugget."
@@ -114,7 +162,7 @@ def _on_nugget(sample: Sample, pairs: Indices, gain: float) -> str:
     if not len(pairs):
         return advice
     distances = np.linalg.norm(sample.points[pairs[:, 0]] - sample.points[pairs[:, 1]], axis=1)
-    differences = np.ptp(sample.values[pairs], axis=1)
+    differences = np.ptp(values[pairs], axis=1)
     listed = some(
         f"{sample.names(*pair)} are {distance:.3g} apart and differ by {difference:.3g}"
         for pair, distance, difference in zip(pairs, distances, differences)
@@ -122,8 +170,8 @@ def _on_nugget(sample: Sample, pairs: Indices, gain: float) -> str:
     return f"Close sites disagree: {listed}. {advice}"
 
 
-def _on_outliers(sample: Sample, rows: Indices, is_noise: bool) -> str:
-    listed = some(f"{sample.names(row)} is {sample.values[row]:.6g}" for row in rows)
+def _on_outliers(sample: Sample, values: Array, rows: Indices, is_noise: bool) -> str:
+    listed = some(f"{sample.names(row)} is {values[row]:.6g}" for row in rows)
     effect = "They can decide the fit."
     if is_noise:
         effect = "With them the fit finds no spatial structure, so its scale means little."
@@ -138,7 +186,7 @@ def _on_repeats(optimum: Optimum, sample: Sample) -> Iterator[str]:
     repeats = np.setdiff1d(np.arange(len(sample.values)), sample.distinct)
     if len(repeats):
         pairs = some(f"{name(row)} repeats {name(sample.first_equal[row])}" for row in repeats)
-        left_out = len(optimum.likelihood.observations) < len(sample.values)
+        left_out = isinstance(optimum.likelihood, FullLikelihood)
         effect = "The repeats were left out." if left_out else "That drives the nugget towards 0."
         yield (
             f"Rows are repeated with their values: {pairs}. {effect} "
@@ -157,8 +205,26 @@ def _best_rival(optimum: Optimum, exact: FullLikelihood) -> Candidate:
 
 def _gain_over_noise(likelihood: FullLikelihood, candidate: Candidate) -> float:
     z, log_slope = likelihood.gaussian(candidate)
-    as_noise = log_slope.sum() - len(z) * (math.log(2 * math.pi * z.var()) + 1) / 2
-    return likelihood(candidate) - as_noise
+    observations = likelihood.observations
+    as_noise = -len(z) * (math.log(2 * math.pi * z.var()) + 1) / 2
+    if likelihood.has_errors:
+        table = replace(observations, values=z, design=np.ones((len(z), 1)))
+        as_noise = as_independent(table, np.zeros(1), z.std()).log_likelihood
+    return likelihood(candidate) - as_noise - log_slope[~observations.censored].sum()
+
+
+def _gain_from_the_others(observations: Observations, fitted: Candidate, variable: int) -> float:
+    """A variable with few values can show its structure through the others."""
+    chosen = observations[thinned(observations.points, np.random.default_rng(0), MOST_EXACT)]
+
+    def height(kept: Mask) -> float:
+        table = chosen[np.flatnonzero(kept)]
+        if not len(table) or not np.ptp(table.points, axis=0).any():
+            return math.inf
+        return FullLikelihood(table, fitted.model, neighbours=0)(fitted)
+
+    is_own = chosen.variables == variable
+    return height(np.ones_like(is_own)) - height(is_own) - height(~is_own)
 
 
 def _on_pairs(
@@ -166,7 +232,8 @@ def _on_pairs(
 ) -> str | None:
     names = optimum.space.names
     left = exact(best) - exact(optimum.estimate)
-    preferential = left > 1 and "mean" in names and _plain_mean_error(exact, best) > _PREFERENTIAL
+    has_plain_mean = "mean" in names and not exact.has_errors
+    preferential = left > 1 and has_plain_mean and _plain_mean_error(exact, best) > _PREFERENTIAL
     if not (preferential or left > _LEFT_BY_PAIRS + per_parameter * len(names)):
         return None
     values = optimum.space.named(best)
@@ -186,18 +253,27 @@ def _plain_mean_error(exact: FullLikelihood, best: Candidate) -> float:
     best_variance = 1 / solver.solve(np.ones(len(z))).sum()
     # The best estimate is independent of the difference, so the variances subtract.
     variance = max(plain_variance - best_variance, 1e-4 * plain_variance)
-    return abs(z.mean()) / (best.model.total_deviation * math.sqrt(variance))
+    return abs(z.mean()) / (best.variables[0].model.total_deviation * math.sqrt(variance))
 
 
-def _on_semivariogram(exact: FullLikelihood, fitted: Candidate) -> str | None:
-    """Rank the data's semivariogram among those of fields drawn from the fit, treated alike."""
-    observations = exact.observations
+def _on_semivariogram(observations: Observations, fitted: Variable) -> str | None:
+    """Rank the data's semivariogram among those of fields drawn from the fit, treated alike.
+
+    So if values are censored, all are raised to the highest limit, above which they are known.
+    """
     model = fitted.model
     if len(np.unique(observations.points, axis=0)) < _FEWEST_SITES:
         return None
+    uncensored = replace(observations, censored=np.zeros(len(observations), bool))
+    exact = FullLikelihood(uncensored, model, neighbours=0)
     noise = np.random.default_rng(0).standard_normal((_MISFIT_FIELDS, len(observations)))
     drawn = model.total_deviation * exact.solver(model).draw(noise.T).T
-    fields = np.vstack([exact.gaussian(fitted)[0], drawn])
+    fields = np.vstack([exact.gaussian(Candidate(*fitted))[0], drawn])
+    if observations.censored.any():
+        limits = np.full(len(observations), observations.values[observations.censored].max())
+        if not (observations.values > limits).any():
+            return None
+        fields = np.maximum(fields, exact.with_values(limits).gaussian(Candidate(*fitted))[0])
     basis, _ = np.linalg.qr(observations.design)
     residuals = fields - fields @ basis @ basis.T
     points = model.isotropic_points(observations.points)
@@ -225,17 +301,39 @@ def _on_semivariogram(exact: FullLikelihood, fitted: Candidate) -> str | None:
 
 def _on_parameters(optimum: Optimum) -> Iterator[str]:
     space = optimum.space
-    noted = {"nugget"}  # A nugget of 0 is an ordinary estimate.
-    for suffix, part in optimum.estimate.model.named_parts().items():
-        widths = np.ptp(part.isotropic_points(optimum.likelihood.observations.points), axis=0)
-        if part.correlation(np.linalg.norm(widths)) > _UNREACHED:
-            length = part.length_parameter.name + suffix
-            noted |= {length, "variance" + suffix}
-            yield (
-                f"The {length}, {part.length:.3g}, exceeds the survey, so the data fix only its "
-                "combination with the variance. Try a trend or covariates, and do not predict far "
-                "from the data."
-            )
+    # A nugget of 0 is an ordinary estimate.
+    noted = {space.names[axis] for axis in space.axes_of("nugget")}
+    points = optimum.likelihood.observations.points
+    for variable, (model, _, _) in enumerate(optimum.estimate.variables):
+        for suffix, part in model.named_parts().items():
+            widths = np.ptp(part.isotropic_points(points), axis=0)
+            length = space.name_of(part.length_parameter.name + suffix, variable)
+            if part.correlation(np.linalg.norm(widths)) > _UNREACHED:
+                if length not in noted:
+                    yield (
+                        f"The {length}, {part.length:.3g}, exceeds the survey, so the data fix "
+                        "only its combination with the variance. Try a trend or covariates, and do "
+                        "not predict far from the data."
+                    )
+                noted |= {length, space.name_of("variance" + suffix, variable)}
+
+    on_bound = [name for name in space.at_limit(optimum.x) if kind_of(name) in CORRELATIONS]
+    if on_bound:
+        noted.update(on_bound)
+        values = space.named(optimum.estimate)
+        listed = some(f"{name} = {values[name]:.3g}" for name in on_bound)
+        yield (
+            f"The fit is on the validity bound of {listed}. No stronger one is valid for these "
+            "shapes and scales, and its standard error means little. The model can be used, but a "
+            "second structure or correlated nuggets may fit better."
+        )
+    nearby = optimum.x + _NEAR_WALL * np.vstack([np.eye(len(optimum.x)), -np.eye(len(optimum.x))])
+    if not all(map(space.allows, nearby)):
+        yield (
+            "The search ended beside models that are not valid, which may have stopped it short "
+            "of the maximum. A correlation that is held limits how far the variables' shapes and "
+            "scales can differ, so free it, or hold those too."
+        )
 
     on_edge = [name for name in space.at_limit(optimum.x) if name not in noted]
     if on_edge:
@@ -246,6 +344,11 @@ def _on_parameters(optimum: Optimum) -> Iterator[str]:
         )
 
     errors = np.sqrt(np.abs(rough_covariance(optimum).diagonal()))
+    of_correlations = space.axes_of(*CORRELATIONS)
+    # Their coordinates are stretched near the bound, where a large error is a small change.
+    errors[of_correlations] *= (
+        _UNSEEN / _UNSEEN_CORRELATION / np.cosh(optimum.x[of_correlations]) ** 2
+    )
     unseen = [
         name
         for name, error in zip(space.names, errors)

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stbcore.inference.full import FullLikelihood
-from stbcore.inference.likelihood import Candidate
-from stbcore.inference.profile import Profile
+from stbcore.inference.likelihood import Candidate, Variable
 from stbcore.inference.search import maximise
-from stbcore.inference.space import LENGTHS, Space
+from stbcore.inference.space import LENGTHS
 from stbcore.inference.starts import Scan
+from stbcore.inference.variable_space import VariableSpace
 from stbcore.runtime import Array
 
 
@@ -41,18 +41,18 @@ _STEPS = 1
 
 
 def with_a_nugget(
-    likelihood: FullLikelihood, space: Space, fitted: Candidate, is_spoilt: bool
+    likelihood: FullLikelihood, space: VariableSpace, fitted: Variable, is_spoilt: bool
 ) -> Candidate:
     """A fit that `is_spoilt` says nothing about the scale, which is then sought afresh."""
     wider = space.with_nugget(fitted)
     trials = list(_trials(wider, fitted))
     if is_spoilt:
         trials.append(Scan(likelihood, wider).best_start())
-    best = max(map(Profile(likelihood, wider).at, trials), key=lambda trial: trial.height)
+    best = Scan(likelihood, wider).best(trials)
     return maximise(likelihood, wider, best.x, _STEPS).estimate
 
 
-def _trials(space: Space, fitted: Candidate) -> Iterator[Array]:
+def _trials(space: VariableSpace, fitted: Variable) -> Iterator[Array]:
     for guess in _GUESSES:
         x = space.with_nugget(fitted, guess.share).first
         x[space.axes_of(*LENGTHS)] += math.log(guess.length)

@@ -7,15 +7,15 @@ from os import PathLike
 
 import numpy as np
 
-from stbcore.fields.sites import Points
 from stbcore.inference import notes, uncertainty
+from stbcore.inference.likelihood import alone
 from stbcore.inference.search import Optimum
 from stbcore.io.frame import Frame
 from stbcore.io.model_file import write_model
-from stbcore.io.saved_model import SavedModel, fitted_frame
+from stbcore.io.saved_model import SavedModel, by_variable, fitted_frame, kriging_location
 from stbcore.kriging.conditioned import Conditioned
 from stbcore.kriging.data import Data
-from stbcore.models.base import Model
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Marginal
 from stbcore.observations.mean import Mean
 from stbcore.observations.sample import Sample
@@ -26,6 +26,9 @@ from stbcore.runtime import Array, real
 @dataclass(frozen=True, eq=False)
 class Fit:
     """The result of `fit`.
+
+    For p variables, `marginal` is a tuple, and `mean`, `trend` and `coefficients` have a first axis
+    with an entry for each.
 
     Attributes
     ----------
@@ -44,21 +47,23 @@ class Fit:
         Whether the search met its stopping rule.
     estimates : mapping
         The free parameters by name. Vectors are numbered from 1, as in `trend1`, `coefficient1` and
-        `ratios1`. In a nested model, each part's names end in its number, as in `scale_2`.
+        `ratios1`. In a nested model, each part's names end in its number, as in `scale_2`. Of
+        several variables, each one's names then end in its own, as in `scale_v1`. Two have a
+        `correlation`, and more have `correlation_v1_v3` and so on.
     at_limit : tuple of str
         The parameters that ended on an edge of the search, such as a nugget of 0 or the validity
         boundary.
     coefficients : ndarray
-        One for each covariate.
+        One for each of `coefficient_names`.
     likelihood : str
         Which one was maximised.
     optimum, sample, observations
         Internal: the end of the search, the data as given, and the table that was fitted.
     """
 
-    model: Model
-    marginal: Marginal
-    mean: float
+    model: AnyModel
+    marginal: Marginal | tuple[Marginal, ...]
+    mean: float | Array
     trend: Array
     log_likelihood: float
     converged: bool
@@ -75,18 +80,18 @@ class Fit:
         cls, optimum: Optimum, likelihood: str, sample: Sample, observations: Observations
     ) -> "Fit":
         space = optimum.space
-        model, marginal, beta = optimum.estimate
-        level, trend, coefficients = space.terms.mean(beta)
+        model, marginal, _ = optimum.estimate
+        level, trend, coefficients = by_variable(model, _means(optimum))
         return cls(
             model=model,
             marginal=marginal,
             mean=level,
-            trend=np.zeros(model.dim) if trend is None else trend,
+            trend=np.zeros((*model.value_shape, model.dim)) if trend is None else trend,
             log_likelihood=optimum.log_likelihood,
             converged=optimum.converged,
             estimates=dict(zip(space.names, space.estimates(optimum.x).tolist())),
             at_limit=space.at_limit(optimum.x),
-            coefficients=np.array(coefficients),
+            coefficients=coefficients,
             likelihood=likelihood,
             optimum=optimum,
             sample=sample,
@@ -94,8 +99,12 @@ class Fit:
         )
 
     @property
-    def _mean(self) -> Mean:
-        return self.optimum.space.terms.mean(self.optimum.estimate.beta)
+    def coefficient_names(self) -> tuple[str, ...]:
+        """A covariate's name, or for a category's level one such as "soil=clay"."""
+        return tuple(self.sample.term_names)
+
+    def _frees(self, kind: str) -> bool:
+        return bool(self.optimum.space.axes_of(kind))
 
     @property
     def aic(self) -> float | None:
@@ -142,7 +151,8 @@ class Fit:
     def condition(self, neighbours: int | None = None) -> Conditioned:
         """Condition the fitted model on its data, with the same marginal and form of mean.
 
-        The mean's coefficients are estimated anew, so that predictions carry their uncertainty.
+        The mean's coefficients are estimated anew, so that predictions carry their uncertainty. The
+        errors and the censored values are those of the fit.
 
         Parameters
         ----------
@@ -158,9 +168,9 @@ class Fit:
             self.model,
             self.sample,
             self.marginal,
-            mean=None if "mean" in self.estimates else self.mean,
-            trend="trend1" in self.estimates,
-            location=self._mean,
+            mean=None if self._frees("mean") else self.mean,
+            trend=self._frees("trend"),
+            location=kriging_location(_means(self.optimum)),
         )
         return Conditioned(data, neighbours)
 
@@ -187,16 +197,27 @@ class Fit:
             model=self.model,
             marginal=self.marginal,
             mean=self.mean,
-            trend=self._mean.trend,
+            trend=self.trend if self._frees("trend") else None,
             coefficients=self.coefficients,
-            known_mean="mean" not in self.estimates,
+            known_mean=not self._frees("mean"),
             frame=fitted_frame(frame, self.sample),
             record=record or {},
             notes=self.notes,
+            nugget_is_error=self.sample.nugget_is_error,
         )
         write_model(path, saved)
 
     def gaussian_residuals(self) -> Array:
         """The values with the fitted mean and marginal undone: what `model` describes."""
-        mean = self._mean.at(Points(self.sample.points), self.sample.covariates)
-        return self.marginal.to_gaussian(self.sample.values, mean, self.model.total_deviation)[0]
+        sample = self.sample
+        observations = sample.observations(self.optimum.space.terms)
+        residuals = np.full(sample.values.shape, np.nan).reshape(len(sample.points), -1)
+        for index, (model, marginal, beta) in enumerate(self.optimum.estimate.variables):
+            own = alone(observations, index, self.optimum.space.terms)
+            z, _ = marginal.to_gaussian(own.values, own.design @ beta, model.total_deviation)
+            residuals[own.rows, index] = z
+        return residuals.reshape(sample.values.shape)
+
+
+def _means(optimum: Optimum) -> list[Mean]:
+    return [optimum.space.terms.mean(each.beta) for each in optimum.estimate.variables]

@@ -26,6 +26,7 @@ import scipy
 from stbcore.inference.full import FullLikelihood
 from stbcore.inference.profile import Profile, Trial
 from stbcore.inference.space import NUGGET_OFFSET, Space
+from stbcore.models.coregionalisation import own_models
 from stbcore.runtime import Array
 from stbcore.runtime.progress import Advance
 
@@ -192,14 +193,18 @@ def _small_steps(profile: Profile, here: Trial) -> Array:
     unexplained = 1 / np.mean(profile.likelihood.solver(here.model).deviations ** -2.0)
     size = max(profile.likelihood.step, math.sqrt(_ROUNDING / unexplained))
     steps = space.steps(here.x, size)
-    for axis in space.axes_of("nugget"):  # Its change must be small beside that variance.
-        per_coordinate = here.model.nugget / (1 - NUGGET_OFFSET * math.exp(-here.x[axis]))
-        steps[axis] *= min(unexplained * here.model.total_deviation**2 / per_coordinate, 1)
+    for variable, model in enumerate(own_models(here.model)):
+        for axis in space.axes_of("nugget", variable=variable):
+            # Its change must be small beside that variance.
+            per_coordinate = model.nugget / (1 - NUGGET_OFFSET * math.exp(-here.x[axis]))
+            steps[axis] *= min(unexplained * model.total_deviation**2 / per_coordinate, 1)
 
     order = list(reversed(range(len(steps))))  # The marginal and the mean are the last axes.
-    variances = space.axes_of("variance")
-    if variances and profile.sill_is_free and space.room(here.x)[variances].min() > size:
-        largest = max(variances, key=lambda axis: here.x[axis])
-        steps[largest] = profile.times_sill(here.x, 1 + size) - here.x
-        order.sort(key=lambda axis: axis != largest)
+    for variable in profile.free_sills:
+        variances = space.axes_of("variance", variable=variable)
+        if variances and space.room(here.x)[variances].min() > size:
+            largest = max(variances, key=lambda axis: here.x[axis])
+            steps[largest] = profile.times_sill(here.x, 1 + size, variable) - here.x
+            order.remove(largest)
+            order.insert(0, largest)
     return steps[order]

@@ -1,7 +1,8 @@
 """Maximise a likelihood inside a box.
 
-The full likelihood is maximised by Fisher scoring, in `scoring.py`. The rest of this file is the
-search of the pairwise likelihood, whose terms overlap.
+The full likelihood is maximised by Fisher scoring, in `scoring.py`. With censored values, that
+takes turns with settling their stand-ins. The rest of this file is the search of the pairwise
+likelihood, whose terms overlap.
 
 Variance, range and smoothness trade off along narrow ridges. Each term is a true likelihood, so the
 outer product of the terms' scores estimates the curvature. The search goes in rounds of
@@ -29,6 +30,8 @@ _STALLED_GAIN = 1e-6
 # Added to the curvature, alone and as a share, to keep steps finite where the data say nothing.
 _RIDGE = 1e-4
 _RELATIVE_RIDGE = 1e-10
+# In log-likelihood: the turns end when scoring gains less from new stand-ins. Chosen.
+_LEAST_GAIN_OF_A_TURN = 1e-4
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,33 @@ def maximise(
     likelihood: Likelihood, space: Space, x: Array, most_iterations: int, advance: Advance = silent
 ) -> Optimum:
     """`advance` is told of the steps as they are taken."""
-    if isinstance(likelihood, FullLikelihood):
-        end = by_scoring(likelihood, space, x, most_iterations, advance)
-    else:
+    if not isinstance(likelihood, FullLikelihood):
         end = by_quasi_newton(likelihood, space, x, most_iterations, advance)
+    elif likelihood.observations.censored.any():
+        return by_turns(likelihood, space, x, most_iterations, advance)
+    else:
+        end = by_scoring(likelihood, space, x, most_iterations, advance)
     return Optimum(likelihood, space, *end)
+
+
+def by_turns(
+    likelihood: FullLikelihood,
+    space: Space,
+    x: Array,
+    most_iterations: int,
+    advance: Advance,
+    least_gain: float = _LEAST_GAIN_OF_A_TURN,
+) -> Optimum:
+    """Settle the stand-ins and take a step of scoring, until neither moves."""
+    likelihood = likelihood.settled_at(space.candidate(x))
+    for iteration in range(1, most_iterations + 1):
+        before = likelihood.terms(space.candidate(x)).sum()
+        x, converged, _ = by_scoring(likelihood, space, x, 1, advance, least_gain)
+        gain = likelihood.terms(space.candidate(x)).sum() - before
+        likelihood = likelihood.settled_at(space.candidate(x))
+        if converged or not gain > 0:
+            return Optimum(likelihood, space, x, converged, iteration)
+    return Optimum(likelihood, space, x, False, most_iterations)
 
 
 def by_quasi_newton(

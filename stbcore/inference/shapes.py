@@ -14,7 +14,7 @@ import scipy
 
 from stbcore.models.marginals import Marginal
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Mask
 
 # All are chosen. The start is matched to at most this many of the sorted values.
 _MOST_VALUES = 1000
@@ -76,13 +76,15 @@ def shaped_start(
     matches = []
     for slopes in choices:
         residuals = observations.values - observations.design[:, 1:] @ slopes
-        loss, shaped, location, deviation = _matched(marginal, residuals, held)
+        loss, shaped, location, deviation = _matched(
+            marginal, residuals, observations.censored, held
+        )
         matches.append((loss, shaped, np.r_[location, slopes], deviation))
     return min(matches, key=lambda match: match[0])[1:]
 
 
 def _matched(
-    start: Marginal, values: Array, held: Collection[str]
+    start: Marginal, values: Array, censored: Mask, held: Collection[str]
 ) -> tuple[float, Marginal, float, float]:
     """The mean negative log-density, and the marginal, location and deviation that minimise it.
 
@@ -92,7 +94,9 @@ def _matched(
     ranks = np.linspace(0, len(values) - 1, count).round().astype(int)
     least = values.min()
     width = np.ptp(values)
-    shares = (np.sort(values)[ranks] - least) / width
+    chosen = np.argsort(values)[ranks]
+    shares = (values[chosen] - least) / width
+    is_limit = censored[chosen]
     free = [each for each in start.parameters if each.name not in held]
 
     def decoded(x: Array) -> tuple[Marginal, float, float]:
@@ -103,11 +107,20 @@ def _matched(
     def loss(x: Array) -> float:
         marginal, location, deviation = decoded(x)
         gaussian, log_slopes = marginal.to_gaussian(shares, location, deviation)
-        return np.mean((gaussian / deviation) ** 2 / 2 - log_slopes) + math.log(deviation)
+        scores = gaussian / deviation
+        losses = scores**2 / 2 - log_slopes
+        # A probability has no unit, so the deviation and the width are taken off again.
+        losses[is_limit] = -scipy.special.log_ndtr(scores[is_limit]) - math.log(deviation * width)
+        return np.mean(losses) + math.log(deviation)
 
     extreme = -scipy.special.ndtri(0.5 / count)
-    first = [extreme, extreme, *(np.clip(getattr(start, each.name), *each.search) for each in free)]
-    bounds = [_EXTREME_SCORES, _EXTREME_SCORES, *(each.search for each in free)]
+    lowest = -scipy.special.ndtri(max(is_limit.mean(), 0.5 / count))
+    first = [lowest, extreme, *(np.clip(getattr(start, each.name), *each.search) for each in free)]
+    # Where many values are censored, the least has a score near the middle, or above it.
+    nearest, farthest = _EXTREME_SCORES
+    slack = max(2 * nearest - lowest, 0)
+    bounds = [(nearest - slack, farthest), (max(nearest, slack), farthest)]
+    bounds += [each.search for each in free]
     options = {"xatol": 1e-2, "fatol": 1e-2 / count, "initial_simplex": _simplex(first)}
     best = scipy.optimize.minimize(
         loss, first, method="Nelder-Mead", bounds=bounds, options=options

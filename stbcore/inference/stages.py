@@ -14,11 +14,12 @@ from stbcore.diagnostics.curves import thinned
 from stbcore.inference.axes import relabelled
 from stbcore.inference.full import FullLikelihood, nearest_distances
 from stbcore.inference.scoring import by_scoring
-from stbcore.inference.search import Optimum, maximise
+from stbcore.inference.search import Optimum, by_turns, maximise
 from stbcore.inference.space import Space
 from stbcore.inference.starts import Scan, along_the_ridge
 from stbcore.models.base import Model
 from stbcore.observations.table import Observations
+from stbcore.runtime import Indices
 from stbcore.runtime.progress import Advance
 
 # All are chosen. Points from which the usual spacing is found:
@@ -52,7 +53,7 @@ def by_full_likelihood(
     best = search(likelihood, space, iterations, advance)
 
     for _ in range(_MOST_REFRESHES):
-        if likelihood.is_exact or _same_metric(likelihood.metric, best.estimate.model):
+        if likelihood.is_exact or _same_metric(likelihood.metric, best.estimate.variables[0].model):
             break
         likelihood = FullLikelihood(observations, best.estimate.model, neighbours, distances.min())
         best = maximise(likelihood, space, best.x, iterations, advance)
@@ -66,7 +67,7 @@ def _from_several_starts(
     best = maximise(likelihood, space, next(scanned), iterations, advance)
     peak = best.log_likelihood
     for x in (*scanned, space.first, *along_the_ridge(space, best.x)):
-        if likelihood(space.candidate(x)) > peak - _HOPELESS:
+        if space.allows(x) and best.likelihood(space.candidate(x)) > peak - _HOPELESS:
             other = maximise(likelihood, space, x, iterations, advance)
             if other.log_likelihood > peak + _HIGHER:
                 best = other
@@ -80,18 +81,32 @@ def _from_cheaper_likelihoods(
     stages = list(_cheaper(likelihood))
     x = Scan(stages[0], space, advance).best_start()
     for stage in stages:
-        x, _, _ = by_scoring(stage, space, x, iterations, advance, _ROUGH_GAIN)
+        if stage.observations.censored.any():
+            x = by_turns(stage, space, x, iterations, advance, _ROUGH_GAIN).x
+        else:
+            x, _, _ = by_scoring(stage, space, x, iterations, advance, _ROUGH_GAIN)
     return maximise(likelihood, space, x, iterations, advance)
 
 
 def _cheaper(likelihood: FullLikelihood) -> Iterator[FullLikelihood]:
     observations = likelihood.observations
     if len(observations) > 2 * _SUBSAMPLE:
-        chosen = thinned(observations.points, np.random.default_rng(0), _SUBSAMPLE)
+        chosen = _subsample(observations)
         yield FullLikelihood(
             observations[chosen], likelihood.metric, _FEW_NEIGHBOURS, likelihood.shortest
         )
     yield likelihood.with_fewer(_FEW_NEIGHBOURS)
+
+
+def _subsample(observations: Observations) -> Indices:
+    """An equal share for each variable, so that a rare one is not lost."""
+    variables = np.unique(observations.variables)
+    chosen = []
+    for variable in variables:
+        rows = np.flatnonzero(observations.variables == variable)
+        rng = np.random.default_rng(0)  # Variables with the same sites keep the same ones.
+        chosen.append(rows[thinned(observations.points[rows], rng, _SUBSAMPLE // len(variables))])
+    return np.concatenate(chosen)
 
 
 def _same_metric(first: Model, second: Model) -> bool:

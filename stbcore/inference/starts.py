@@ -11,7 +11,7 @@ import numpy as np
 from stbcore.inference.full import FullLikelihood
 from stbcore.inference.likelihood import Likelihood
 from stbcore.inference.profile import Profile, Trial
-from stbcore.inference.space import LENGTHS, Space
+from stbcore.inference.space import CORRELATIONS, LENGTHS, Space, part_of
 from stbcore.runtime import Array
 from stbcore.runtime.progress import Advance, silent
 
@@ -26,8 +26,14 @@ _TURNS = np.radians([0, 45, 90, -45])
 _RIDGE_SHIFTS = (-0.7, -0.35, 0.35, 0.7)
 # Starts this near in log-likelihood may lead to different peaks, and either may be the higher.
 _CLOSE = 5.0
-# A start that suits many surveys: rough, with the data's variance, and a tenth of it as nugget.
+# A start that suits many surveys: rough, with the data's variance, a tenth of it as nugget, and
+# variables that are independent.
 _NEUTRAL = {"nu": math.log(0.5), "variance": 0.0, "nugget": math.log(0.1)}
+_NEUTRAL |= dict.fromkeys(CORRELATIONS, 0.0)
+# About 0.95, 0.5 and 0 of the largest correlation that is allowed.
+_CORRELATIONS = (-1.8, -0.55, 0.0, 0.55, 1.8)
+# In deviations: how well a trial's censored values are settled.
+_ROUGHLY_SETTLED = 0.05
 
 
 def _moved(x: Array, axes: int | list[int], value: float | Array) -> Array:
@@ -69,51 +75,66 @@ class Scan:
         neutral = space.first
         for kind, value in _NEUTRAL.items():
             neutral = _moved(neutral, space.axes_of(kind), value)
-        rivals = [self._best([space.first, *self._lengths(space.first)])]
+        rivals = [self.best([space.first, *self._lengths(space.first)])]
         if space.axes_of(*LENGTHS) and not np.allclose(neutral, space.first):
-            rivals.append(self._best(self._lengths(neutral)))
+            rivals.append(self.best(self._lengths(neutral)))
         rivals.sort(key=lambda trial: -trial.height)
-        has_more_to_scan = space.axes_of("ratios") or len(space.axes_of(*LENGTHS)) > 1
+        has_more_to_scan = space.axes_of("ratios") or len(self._lengths_by_part()) > 1
         for rival in rivals:
             if rival.height >= rivals[0].height - _CLOSE:
-                yield self._sweep(self._sweep(rival.x)) if has_more_to_scan else rival.x
+                x = self._correlated(rival.x)
+                yield self._sweep(self._sweep(x)) if has_more_to_scan else x
+
+    def _correlated(self, x: Array) -> Array:
+        for axis in self._space.axes_of(*CORRELATIONS):
+            x = self.best([x, *(_moved(x, axis, each) for each in _CORRELATIONS)]).x
+        return x
 
     def _sweep(self, x: Array) -> Array:
         space = self._space
         for axis in space.axes_of("ratios"):
-            x = self._best([x, *self._ratios(x, axis)]).x
+            x = self.best([x, *self._ratios(x, axis)]).x
         for axis in space.axes_of("angles"):
-            x = self._best(_moved(x, axis, angle) for angle in space.first[axis] + _TURNS).x
-        return self._best([x, *self._lengths(x)]).x
+            x = self.best(_moved(x, axis, angle) for angle in space.first[axis] + _TURNS).x
+        return self.best([x, *self._lengths(x)]).x
+
+    def _lengths_by_part(self) -> list[list[int]]:
+        """The variables' lengths move together, since unlike ones allow little correlation."""
+        space = self._space
+        parts = dict.fromkeys(part_of(space.names[axis]) for axis in space.axes_of(*LENGTHS))
+        return [space.axes_of(*LENGTHS, part=part) for part in parts]
 
     def _lengths(self, x: Array) -> Iterator[Array]:
-        for axis in self._space.axes_of(*LENGTHS):
-            low = self._space.low[axis] + _SCAN_MARGIN
-            high = self._space.high[axis] - _SCAN_MARGIN
+        for axes in self._lengths_by_part():
+            low = self._space.low[axes[0]] + _SCAN_MARGIN
+            high = self._space.high[axes[0]] - _SCAN_MARGIN
             for length in np.linspace(low, high, math.ceil((high - low) / _LENGTH_STEP) + 1):
-                yield _moved(x, axis, length)
+                yield _moved(x, axes, length)
 
     def _ratios(self, x: Array, axis: int) -> Iterator[Array]:
         """Either that axis's range changes, or it stays and the first axis's changes."""
-        part_of = [name.partition("_")[2] for name in self._space.names]
-        length = [each for each in self._space.axes_of(*LENGTHS) if part_of[each] == part_of[axis]]
+        length = self._space.axes_of(*LENGTHS, part=part_of(self._space.names[axis]))
         for log_ratio in _LOG_RATIOS:
             trial = _moved(x, axis, log_ratio)
             yield trial
             yield _moved(trial, length, x[length] + x[axis] - log_ratio)
 
-    def _best(self, points: Iterable[Array]) -> Trial:
+    def best(self, points: Iterable[Array]) -> Trial:
         distinct = {x.tobytes(): x for x in points}
         return max(map(self._tried, distinct.values()), key=lambda trial: trial.height)
 
     def _tried(self, x: Array) -> Trial:
         self._advance(1)
-        return self._profile.at(x)
+        profile = self._profile
+        if self._space.allows(x):
+            candidate = self._space.candidate(x)
+            profile.likelihood = profile.likelihood.settled_at(candidate, _ROUGHLY_SETTLED)
+        return profile.at(x)
 
 
 def along_the_ridge(space: Space, x: Array) -> Iterator[Array]:
     """Other supports with the same slope at the origin. A likelihood has several peaks there."""
     for axis in space.axes_of("support"):
-        with_its_variance = [axis, axis + 1] if axis + 1 in space.axes_of("variance") else [axis]
+        with_its_variance = [axis, *space.axes_of("variance", part=part_of(space.names[axis]))]
         for shift in _RIDGE_SHIFTS:
             yield space.inside(_moved(x, with_its_variance, x[with_its_variance] + shift))

@@ -6,6 +6,8 @@ restricted likelihood (Patterson and Thompson, 1971), which adds -log det(F' C^-
 that bias. The error of the mean's coefficients is itself estimated, so they get Student's t with
 the degrees of freedom of Satterthwaite (1946).
 
+A correlation's interval is symmetric in Fisher's z, its inverse hyperbolic tangent.
+
 An interval is then cut to its parameter's range. The truth lies there, so no coverage is lost.
 """
 
@@ -17,7 +19,7 @@ import scipy
 
 from stbcore.inference.full import FullLikelihood
 from stbcore.inference.search import Objective, Optimum
-from stbcore.inference.space import OF_THE_MEAN, kind_of
+from stbcore.inference.space import CORRELATIONS, OF_THE_MEAN, kind_of
 from stbcore.runtime import Array
 
 # In standard errors: long enough to rise above rounding, and short enough for a parabola.
@@ -54,6 +56,8 @@ def covariance(optimum: Optimum) -> Array:
     peak = optimum.log_likelihood
 
     def second_difference(step: Array) -> float:
+        if not (space.allows(optimum.x + step) and space.allows(optimum.x - step)):
+            return math.nan
         forwards = optimum.likelihood(space.candidate(optimum.x + step))
         backwards = optimum.likelihood(space.candidate(optimum.x - step))
         return 2 * peak - forwards - backwards
@@ -64,7 +68,7 @@ def covariance(optimum: Optimum) -> Array:
         information[i, j] = information[j, i] = (
             together - information[i, i] - information[j, j]
         ) / 2
-    if not np.linalg.eigvalsh(information)[0] > 0:
+    if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
         return rough
     return steps.T @ np.linalg.inv(information) @ steps
 
@@ -86,6 +90,8 @@ def intervals(
     restricted_gradient, log_variance_gradients = _gradients_of_the_mean(optimum)
     shift = of_coordinates @ restricted_gradient
     shift /= max(np.abs(shift).max() / _LONGEST_SHIFT, 1)
+    if not space.allows(optimum.x + shift):
+        shift[:] = 0
     estimates = space.named(optimum.estimate)
     centres = space.named(space.candidate(optimum.x + shift))
     upper_share = (1 + level) / 2
@@ -104,6 +110,10 @@ def intervals(
             log_margin = margin / estimates[name]
             factor = math.exp(log_margin) if log_margin < _WIDEST_LOG_MARGIN else math.inf
             ends[name] = centre / factor, centre * factor
+        elif kind_of(name) in CORRELATIONS:
+            z_margin = margin / (1 - estimates[name] ** 2)
+            z = math.atanh(centre)
+            ends[name] = math.tanh(z - z_margin), math.tanh(z + z_margin)
         else:
             lower, upper = space.within_range(name, centre - margin, centre + margin)
             ends[name] = float(lower), float(upper)
@@ -129,4 +139,6 @@ def _gradients_of_the_mean(optimum: Optimum) -> tuple[Array, dict[str, Array]]:
     for axis, step in enumerate(space.steps(optimum.x, _RESTRICTED_STEP)):
         if axis not in of_mean:
             slopes[:, axis] = (logarithms(optimum.x + step) - here) / step[axis]
-    return slopes[0], dict(zip(space.terms.names, slopes[1:], strict=True))
+    in_turn = [space.axes_of(*OF_THE_MEAN, variable=each) for each in range(len(space.variables))]
+    names = [space.names[axis] for axes in in_turn for axis in axes]
+    return slopes[0], dict(zip(names, slopes[1:], strict=True))

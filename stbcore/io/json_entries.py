@@ -30,7 +30,7 @@ class Entries:
 
     def __getitem__(self, key: str) -> object:
         if key not in self._entries:
-            raise ValueError(f"{self._name} lacks the entry {key!r}")
+            raise ValueError(f"{self._name} lacks the entry {quoted(key)}")
         return self._entries[key]
 
     def of(self, key: str, kind: type[_T]) -> _T:

@@ -15,10 +15,12 @@ from stbcore.io.units import DEGREE, Unit, factor, unit_in
 from stbcore.kriging.conditioned import Conditioned
 from stbcore.kriging.data import Data
 from stbcore.models import scores
-from stbcore.models.base import Model
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Marginal
+from stbcore.observations.categories import Categories
 from stbcore.observations.columns import Covariates, Names, column_names, covariate_table, in_order
 from stbcore.observations.mean import Mean
+from stbcore.observations.measurement import Errors
 from stbcore.observations.sample import Sample
 from stbcore.runtime import Array, finite
 
@@ -35,7 +37,7 @@ class SavedModel:
     model, marginal, mean, coefficients, notes
         As for `Fit`.
     trend : ndarray or None
-        Shape (dim,), if the mean has a trend.
+        Shape (dim,), or for p variables (p, dim), if the mean has a trend.
     known_mean : bool
         Whether the mean was held in the fit. Kriging then holds it too.
     frame : Frame, optional
@@ -43,17 +45,20 @@ class SavedModel:
         further files through it, with `read_measurements` and `read_places`.
     record : mapping
         How the command fitted it, if it did.
+    nugget_is_error : bool
+        Whether the fit had `errors="nugget"`. Kriging then gives the field without its nugget.
     """
 
-    model: Model
-    marginal: Marginal
-    mean: float
+    model: AnyModel
+    marginal: Marginal | tuple[Marginal, ...]
+    mean: float | Array
     trend: Array | None
     coefficients: Array
     known_mean: bool = False
     frame: Frame | None = None
     notes: tuple[str, ...] = ()
     record: Mapping[str, str] = field(default_factory=dict)
+    nugget_is_error: bool = False
 
     def condition(
         self,
@@ -63,6 +68,8 @@ class SavedModel:
         neighbours: int | None = None,
         *,
         lines: Sequence[int] | None = None,
+        errors: Errors = None,
+        censored: ArrayLike | None = None,
     ) -> Conditioned:
         """Condition the model on data, with its marginal and its form of mean.
 
@@ -74,8 +81,10 @@ class SavedModel:
         sites : array_like
             Shape (n, dim), in the model's coordinates: projected, if the fit's were. Sites unlike
             the fit's in place or spread get a message on the logger named "stbcore".
-        values, covariates, neighbours, lines
+        values, covariates, neighbours, lines, censored
             As for `stbcore.condition`.
+        errors : float, array_like or "nugget", optional
+            As for `stbcore.condition`. By default it is "nugget" if it was so in the fit.
 
         Returns
         -------
@@ -83,21 +92,35 @@ class SavedModel:
             Use its `predict`, `leave_one_out` and `simulate`.
         """
         self._covariate_table(self._sites(sites), covariates)
-        ranked = isinstance(self.marginal, scores.NormalScores)
+        if errors is None and self.nugget_is_error:
+            errors = "nugget"
         points = in_order(sites, self._coordinate_names)
         assert not isinstance(points, Sites)
         names = self._covariate_names(covariates)
-        sample = Sample(self.model, points, values, covariates, lines, covariate_names=names)
+        sample = Sample(
+            self.model,
+            points,
+            values,
+            covariates,
+            lines,
+            covariate_names=names,
+            categories=self._categories(names),
+            errors=errors,
+            censored=censored,
+        )
         if points is not sites:  # So that targets with these names are put in order too.
             sample.coordinate_names = self._coordinate_names
         doubts.on_data(self.frame or Frame(), Extent.of(sample.points.T))
         data = Data(
             self.model,
             sample,
-            marginal=scores.NAME if ranked else self.marginal,
+            marginal=[
+                scores.NAME if isinstance(each, scores.NormalScores) else each
+                for each in self.marginals
+            ],
             mean=self.mean if self.known_mean else None,
             trend=self.trend is not None,
-            location=self._location,
+            location=kriging_location(self.means),
         )
         return Conditioned(data, neighbours)
 
@@ -108,16 +131,19 @@ class SavedModel:
         ----------
         points : array_like
             Shape (n, dim).
-        covariates : array_like, optional
-            Shape (n,) or (n, k), if the fit had covariates.
+        covariates : array_like or mapping, optional
+            Shape (n,) or (n, k), or columns by name, if the fit had covariates.
 
         Returns
         -------
         float or ndarray
-            A number if the mean is constant, and otherwise shape (n,).
+            A number if the mean is constant, and otherwise shape (n,). For p variables the shapes
+            are (p,) and (n, p).
         """
         sites = self._sites(points)
-        return self._location.at(sites, self._covariate_table(sites, covariates))
+        table = self._covariate_table(sites, covariates)
+        means = [each.at(sites, table) for each in self.means]
+        return np.stack(means, axis=-1) if self.model.value_shape else means[0]
 
     def gaussian_residuals(
         self, points: ArrayLike | Sites, fields: ArrayLike, covariates: Covariates = None
@@ -129,7 +155,7 @@ class SavedModel:
         points, covariates
             As for `mean_at`.
         fields : array_like
-            Shape (n,) or (realizations, n).
+            Shape (n,) or (realizations, n). For p variables there is one more axis, the last.
 
         Returns
         -------
@@ -138,24 +164,35 @@ class SavedModel:
         """
         sites = self._sites(points)
         values = finite("fields", fields)
-        if values.shape[-1:] != (len(sites),):
-            raise ValueError(f"fields must have {len(sites)} values in a row, got {values.shape}")
-        mean = np.broadcast_to(np.ravel(self.mean_at(sites, covariates)), values.shape).ravel()
-        if isinstance(self.marginal, scores.NormalScores):
-            return (_scores_of(self.marginal, values.ravel()) - mean).reshape(values.shape)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            residuals, _ = self.marginal.to_gaussian(
-                values.ravel(), mean, self.model.total_deviation
-            )
-        reached = np.isfinite(residuals)
-        if not reached.all():
-            value = values.flat[reached.argmin()]
-            raise ValueError(f"fields hold {value:g}, which {self.marginal} cannot give")
+        shape = (len(sites), *self.model.value_shape)
+        if values.shape[-len(shape) :] != shape:
+            count = " by ".join(map(str, shape))
+            raise ValueError(f"fields must have {count} values in a row, got {values.shape}")
+        table = self._covariate_table(sites, covariates)
+        columns = values.reshape(-1, len(sites), len(self.marginals))
+        residuals = np.empty(columns.shape)
+        for i, (model, marginal, mean) in enumerate(
+            zip(self.model.variables, self.marginals, self.means)
+        ):
+            own = columns[..., i]
+            location = np.broadcast_to(np.ravel(mean.at(sites, table)), own.shape)
+            undone = _undone(marginal, own.ravel(), location.ravel(), model.total_deviation)
+            residuals[..., i] = undone.reshape(own.shape)
         return residuals.reshape(values.shape)
 
+    # What follows serves the rest of the package, and is not part of the public interface.
+
     @property
-    def _location(self) -> Mean:
-        return Mean(self.mean, self.trend, self.coefficients)
+    def marginals(self) -> tuple[Marginal, ...]:
+        """One for each variable."""
+        return self.marginal if isinstance(self.marginal, tuple) else (self.marginal,)
+
+    @property
+    def means(self) -> list[Mean]:
+        """One for each variable."""
+        levels = np.atleast_1d(self.mean).tolist()
+        trends = [None] * len(levels) if self.trend is None else list(np.atleast_2d(self.trend))
+        return list(map(Mean, levels, trends, np.atleast_2d(self.coefficients)))
 
     @property
     def _coordinate_names(self) -> Names:
@@ -178,24 +215,53 @@ class SavedModel:
         """The model's covariates as the caller names them. None takes them by position."""
         frame = self.frame or Frame()
         own = tuple(frame.covariates)
-        if list(own) == placeholders(len(own)):
+        if list(own) == placeholders(len(own)) and not frame.categories:
             return None
         given = column_names(covariates)
-        if not given:
-            return own if frame.extent else None  # Version 1 took the targets' by position.
+        if not given:  # Version 1 took the targets' by position.
+            return own if frame.extent or frame.categories else None
         found = [matching(given, in_any_unit(given, name)) for name in own]
         if not any(found):
-            return None
+            return own if frame.categories else None
         names = tuple(given[each[0]] if each else name for each, name in zip(found, own))
         _check_units(names, list(map(unit_in, names)), frame.covariate_units)
         return names
 
+    def _categories(self, names: Names) -> Categories:
+        """The model's, under the caller's `names` for its covariates."""
+        frame = self.frame or Frame()
+        return _renamed(frame.categories, frame.covariates, names or ())
+
     def _covariate_table(self, sites: Sites, covariates: Covariates) -> Array:
-        table = covariate_table(covariates, sites.shape, self._covariate_names(covariates))
-        needed = len(self.coefficients)
+        names = self._covariate_names(covariates)
+        table = covariate_table(covariates, sites.shape, names, self._categories(names))
+        needed = self.coefficients.shape[-1]
         if table.shape[1] != needed:
             raise ValueError(f"the model has {needed} covariate(s), got {table.shape[1]}")
         return table
+
+
+def by_variable(
+    model: AnyModel, means: Sequence[Mean]
+) -> tuple[float | Array, Array | None, Array]:
+    """The `mean`, `trend` and `coefficients` that these means, one for each variable, make."""
+    levels, trends, coefficients = zip(*means)
+    if not model.value_shape:
+        return levels[0], trends[0], np.array(coefficients[0])
+    return np.array(levels), None if trends[0] is None else np.array(trends), np.array(coefficients)
+
+
+def kriging_location(means: Sequence[Mean]) -> Mean | None:
+    """What centres the marginals in kriging. Several variables find their own from the data."""
+    return means[0] if len(means) == 1 else None
+
+
+def _renamed(
+    categories: Categories, old: Sequence[str], new: Sequence[str]
+) -> dict[str, tuple[str, ...]]:
+    return {
+        after: tuple(categories[before]) for before, after in zip(old, new) if before in categories
+    }
 
 
 def placeholders(count: int) -> list[str]:
@@ -215,6 +281,8 @@ def fitted_frame(frame: Frame | None, sample: Sample) -> Frame:
     names = sample.covariate_names
     if names and not frame.covariates:
         frame = replace(frame, covariates=names, covariate_units=tuple(map(unit_in, names)))
+    if names and sample.categories:
+        frame = replace(frame, categories=_renamed(sample.categories, names, frame.covariates))
     return replace(frame, extent=Extent.of(sample.points.T))
 
 
@@ -225,6 +293,17 @@ def _check_units(names: Sequence[str], given: Sequence[Unit], wanted: Sequence[U
                 f"{name} is in {old}, and the model needs {new}; convert it, or read its file "
                 "with read_measurements or read_places, through the model's frame"
             )
+
+
+def _undone(marginal: Marginal, values: Array, mean: Array, deviation: float) -> Array:
+    if isinstance(marginal, scores.NormalScores):
+        return _scores_of(marginal, values) - mean
+    with np.errstate(invalid="ignore", divide="ignore"):
+        residuals, _ = marginal.to_gaussian(values, mean, deviation)
+    reached = np.isfinite(residuals)
+    if not reached.all():
+        raise ValueError(f"fields hold {values[reached.argmin()]:g}, which {marginal} cannot give")
+    return residuals
 
 
 def _scores_of(marginal: scores.NormalScores, values: Array) -> Array:

@@ -11,12 +11,13 @@ The sizes of that search are chosen; tests/models/test_multivariate.py holds it 
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stbcore.models.base import Model
 from stbcore.runtime import Array
 from stbcore.spectral.sampler import SpectralSampler
 
@@ -40,9 +41,9 @@ def for_each_pair(
     return results.reshape(*results.shape[:-1], len(pairs), len(pairs))
 
 
-def _log_k(spectra: Spectra, log_g: Callable[[SpectralSampler], ArrayLike]) -> Array:
+def _log_k(pairs: Sequence[Sequence[Entry]], log_g: Callable[[Entry], ArrayLike]) -> Array:
     """log g_ij - (log g_ii + log g_jj) / 2."""
-    logs = for_each_pair(spectra, log_g)
+    logs = for_each_pair(pairs, log_g)
     direct = np.einsum("...ii->...i", logs)
     log_k = logs - (direct[..., None] + direct[..., None, :]) / 2
     return np.minimum(log_k, _LOG_LIMIT)
@@ -97,21 +98,38 @@ def _highest(function: Callable[[Array], Array], probes: Array) -> float:
     return highest
 
 
-def largest_factor(spectra: Spectra, correlation: Array, length: float, constant: bool) -> float:
-    """By how much all correlations between variables could be multiplied.
+@lru_cache(maxsize=32)
+def _shared_spectrum(unit: Model) -> SpectralSampler:
+    """A fit tries many lengths for one shape, and they share the table of its density."""
+    return unit.sampler
 
-    `length` is a typical length of the models, and `constant` says that k is the same at every r.
+
+def _log_density(model: Model) -> Callable[[Array], Array]:
+    """As a function of the log radius."""
+    of_unit = _shared_spectrum(model.unit()).fast_log_density
+    log_length = math.log(model.length)
+    return lambda log_radii: of_unit(log_radii + log_length) + model.dim * log_length
+
+
+def largest_factor(pairs: Sequence[Sequence[Model]], between: Array, constant: bool) -> float:
+    """By how much the correlations `between` variables, with a diagonal of 0, could be multiplied.
+
+    `constant` says that k is the same at every r.
     """
-    between = correlation - np.eye(len(correlation))
+    spectra = [[pair.sampler for pair in row] for row in pairs]
+    density_of = cache(_log_density)
+    densities = [list(map(density_of, row)) for row in pairs]
 
     def load(k: Array) -> Array:
         """I + s between k is positive semi-definite as long as s times this is at most 1."""
+        if len(between) == 2:
+            return abs(between[0, 1]) * k[..., 0, 1]
         return np.negative(np.linalg.eigvalsh(between * k)[..., 0])
 
     def load_at(log_radii: Array) -> Array:
-        return load(np.exp(_log_k(spectra, lambda each: each.fast_log_density(log_radii))))
+        return load(np.exp(_log_k(densities, lambda density: density(log_radii))))
 
     most = load(limits(spectra)).max()
     if not constant:
-        most = max(most, _highest(load_at, _probes(spectra[0][0], length)))
+        most = max(most, _highest(load_at, _probes(spectra[0][0], pairs[0][0].typical_length)))
     return 1 / float(most) if most > 0 else math.inf

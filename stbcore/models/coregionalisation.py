@@ -3,9 +3,11 @@
 covariance_ij(h) = sum over the parts of sills_ij correlation_ij(|A h|) + nugget_ij * [h = 0]
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +15,39 @@ from numpy.typing import ArrayLike
 from stbcore.models.base import Model, checked_model
 from stbcore.models.coherence import Spectra, for_each_pair
 from stbcore.models.covariance import Covariance
+from stbcore.models.cross import has_own_length
 from stbcore.models.nested import combined
 from stbcore.runtime import Array, read_only
 
 # Over its variance, a smaller squared pivot is only the densities' rounding. It is chosen.
 _LEAST_PIVOT = 1e-10
+NUGGET_CORRELATION = "nugget_correlation"
+
+
+def of_variable(name: str, variable: int) -> str:
+    """The name of one variable's parameter. Names number the variables from 1."""
+    return f"{name}_v{variable + 1}"
+
+
+def pair_names(name: str, count: int) -> dict[str, tuple[int, int]]:
+    """The entries of a matrix of correlations by name. Two variables need no numbers."""
+    if count == 2:
+        return {name: (0, 1)}
+    pairs = itertools.combinations(range(count), 2)
+    return {of_variable(of_variable(name, i), j): (i, j) for i, j in pairs}
+
+
+def shared_lengths(model: Model) -> list[str]:
+    """The names of those lengths of one variable's model that every other variable has too."""
+    named = model.named_parts().items()
+    return [part.length_parameter.name + end for end, part in named if not has_own_length(part)]
+
+
+class Term(NamedTuple):
+    """One term of a sum, as it was given: a model for each variable, and their correlations."""
+
+    models: tuple[Model, ...]
+    correlation: tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +80,10 @@ class Structure:
 class Coregionalisation(Covariance):
     """A sum of structures and a matrix of nuggets. `Multivariate` has one structure."""
 
-    def __init__(self, parts: Sequence[Structure], nugget: Array, dim: int, name: str) -> None:
+    def __init__(
+        self, terms: Sequence[Term], parts: Sequence[Structure], nugget: Array, dim: int, name: str
+    ) -> None:
+        self.terms = tuple(terms)
         self.parts = tuple(parts)
         self.nugget = read_only(nugget)
         self.dim = dim
@@ -60,6 +93,12 @@ class Coregionalisation(Covariance):
 
     def __repr__(self) -> str:
         return self._name
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Coregionalisation) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(self.terms)
 
     def __add__(self, other: "Coregionalisation") -> "Coregionalisation":
         """The sum of two independent fields. Sums give the linear model of coregionalisation."""
@@ -73,7 +112,9 @@ class Coregionalisation(Covariance):
                 f"{len(other.nugget)} variables in dim={other.dim} cannot be added"
             )
         nugget = self.nugget + other.nugget
-        return Coregionalisation(self.parts + other.parts, nugget, dims.pop(), f"{self} + {other}")
+        terms = self.terms + other.terms
+        parts = self.parts + other.parts
+        return Coregionalisation(terms, parts, nugget, dims.pop(), f"{self} + {other}")
 
     # What follows serves the rest of the package, and is not part of the public interface.
 
@@ -90,6 +131,45 @@ class Coregionalisation(Covariance):
             combined([part.variables[i] for part in self.parts], nugget, self.dim)
             for i, nugget in enumerate(self.nugget.diagonal())
         )
+
+    @cached_property
+    def own_models(self) -> tuple[Model, ...]:
+        """As `variables`, but in the families that were given. With `correlations`, that is all."""
+        return tuple(
+            combined(
+                [part for term in self.terms for part in term.models[i].parts], nugget, self.dim
+            )
+            for i, nugget in enumerate(self.nugget.diagonal().tolist())
+        )
+
+    @cached_property
+    def correlations(self) -> dict[str, Array]:
+        """By name, a matrix for each part, and one for the nuggets if they have a term."""
+        continuous = [term for term in self.terms if term.models[0].parts]
+        suffixes = self.own_models[0].named_parts()
+        matrices = {
+            "correlation" + suffix: np.array(term.correlation)
+            for suffix, term in zip(suffixes, continuous)
+        }
+        noisy = [term for term in self.terms if any(model.nugget for model in term.models)]
+        if len(continuous) < len(self.terms):
+            deviations = np.sqrt(self.nugget.diagonal())
+            merged = self.nugget / np.outer(deviations, deviations)
+            exact = np.array(noisy[0].correlation)
+            matrices[NUGGET_CORRELATION] = exact if len(noisy) == 1 else merged
+        return matrices
+
+    def parameter_values(self) -> dict[str, float]:
+        shared = shared_lengths(self.own_models[0])
+        values = {
+            name if name in shared else of_variable(name, variable): value
+            for variable, model in enumerate(self.own_models)
+            for name, value in model.parameter_values().items()
+        }
+        for name, matrix in self.correlations.items():
+            pairs = pair_names(name, len(matrix)).items()
+            values |= {entry: float(matrix[pair]) for entry, pair in pairs}
+        return values
 
     @property
     def total_deviation(self) -> Array:
@@ -119,5 +199,9 @@ def square_root(matrices: Array) -> Array:
 AnyModel = Model | Coregionalisation
 
 
-def one_or_several(model: object) -> AnyModel:
-    return model if isinstance(model, Coregionalisation) else checked_model(model)
+def one_or_several(model: object, name: str = "model") -> AnyModel:
+    return model if isinstance(model, Coregionalisation) else checked_model(model, name)
+
+
+def own_models(model: AnyModel) -> tuple[Model, ...]:
+    return model.own_models if isinstance(model, Coregionalisation) else (model,)

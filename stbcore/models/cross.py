@@ -30,6 +30,11 @@ def in_general_form(model: Model) -> Model:
     return replace(general, variance=1.0, nugget=0.0, ratios=model.ratios, angles=model.angles)
 
 
+def has_own_length(model: Model) -> bool:
+    """Whether the variables of this family may differ in their scale. Others share one length."""
+    return isinstance(model, Matern | Exponential | Kummer)
+
+
 def cross_model(first: Model, second: Model) -> Model:
     """Both are in their general form, and have one dimension."""
     if first == second:

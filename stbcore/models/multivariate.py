@@ -2,32 +2,37 @@
 
 import itertools
 import math
-from collections.abc import Sequence
-from functools import cache
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.models.base import Model, checked_model
 from stbcore.models.coherence import largest_factor
-from stbcore.models.coregionalisation import Coregionalisation, Structure
+from stbcore.models.coregionalisation import NUGGET_CORRELATION, Coregionalisation, Structure, Term
 from stbcore.models.cross import cross_model, in_general_form
 from stbcore.models.matern import Matern
+from stbcore.models.nested import Nugget
 from stbcore.runtime import Array, finite, read_only
 
 MOST_VARIABLES = 20
 # The next two are chosen.
 _SLACK = 1e-9  # What rounding may add to a correlation that is on its bound.
 _ZERO_BOUND = 1e-5  # A bound up to this is the rounding of a bound of 0.
+# Bounds are remembered by proportions of this many digits, which lose far less than the slack.
+_DIGITS = 13
 
 
 class Multivariate(Coregionalisation):
     """Several correlated variables, each with its own smoothness, shape, variance and nugget.
 
     The cross-correlation of two variables is their family at the mean of their shape parameters,
-    times their correlation at one site. `simulate`, `simulate_grid`, `draw_field` and `condition`
-    take it as they take one model, and their values have one more axis, the last. The sum of two
-    such models is a model too.
+    times their correlation at one site. `simulate`, `simulate_grid`, `draw_field`, `condition` and
+    `fit` take it as they take one model, and their values have one more axis, the last. The sum of
+    two such models is a model too.
 
     Parameters
     ----------
@@ -72,7 +77,8 @@ class Multivariate(Coregionalisation):
             parts = []
             nugget = _covariances(self.correlation, nuggets)
         name = f"Multivariate({list(models)}, correlation={self.correlation.tolist()})"
-        super().__init__(parts, nugget, models[0].dim, name)
+        term = Term(self.models, tuple(map(tuple, self.correlation.tolist())))
+        super().__init__([term], parts, nugget, models[0].dim, name)
         self._check_validity()
 
     def largest_correlations(self) -> Array:
@@ -86,26 +92,15 @@ class Multivariate(Coregionalisation):
         """
         bounds = np.ones(self.correlation.shape)
         for i, j in itertools.combinations(range(len(bounds)), 2):
-            bound = min(self._largest_factor((i, j), np.ones((2, 2))), 1)
+            bound = min(valid_factor([self.models[i], self.models[j]], np.ones((2, 2))), 1)
             bounds[i, j] = bounds[j, i] = bound if bound > _ZERO_BOUND else 0
         return bounds
-
-    def _largest_factor(self, chosen: Sequence[int], correlation: Array) -> float:
-        """By how much the correlations between these variables could be multiplied."""
-        models = [part.pairs[i][i] for part in self.parts for i in chosen]
-        if len(set(models)) <= 1:  # One spectrum, so the matrix itself decides.
-            return 1 / max(1 - np.linalg.eigvalsh(correlation)[0], 1e-300)
-        # Matérn densities of one scale are powers of one function, so every frequency gives the
-        # same bound.
-        constant = isinstance(models[0], Matern) and len({model.length for model in models}) == 1
-        spectra = [[self.parts[0].pairs[i][j].sampler for j in chosen] for i in chosen]
-        return largest_factor(spectra, correlation, models[0].typical_length, constant)
 
     def _check_validity(self) -> None:
         if not np.triu(self.correlation, 1).any():
             return
         variables = range(len(self.models))
-        factor = self._largest_factor(variables, self.correlation)
+        factor = valid_factor(self.models, self.correlation)
         if factor * (1 + _SLACK) >= 1:
             return
         bounds = self.largest_correlations()
@@ -124,6 +119,50 @@ class Multivariate(Coregionalisation):
             f"largest correlations allowed, in these proportions, are {_rounded_down(factor)} "
             "times those given"
         )
+
+
+def joined(models: Sequence[Model], correlations: Mapping[str, Array]) -> Coregionalisation:
+    """The model that has these `own_models` and `correlations`."""
+    terms: list[Coregionalisation] = []
+    nuggets_have_a_term = NUGGET_CORRELATION in correlations
+    for suffix in models[0].named_parts():
+        holds_nuggets = not (terms or nuggets_have_a_term)
+        parts = [
+            replace(model.named_parts()[suffix], nugget=model.nugget if holds_nuggets else 0.0)
+            for model in models
+        ]
+        terms.append(Multivariate(parts, correlations["correlation" + suffix]))
+    if nuggets_have_a_term:
+        nuggets = [Nugget(model.nugget, dim=model.dim) for model in models]
+        terms.append(Multivariate(nuggets, correlations[NUGGET_CORRELATION]))
+    return reduce(operator.add, terms)
+
+
+def valid_factor(models: Sequence[Model], correlation: Array) -> float:
+    """By how much the correlations between these variables, not all 0, could be multiplied."""
+    between = correlation - np.eye(len(correlation))
+    general = [in_general_form(model) for model in models if model.parts]
+    if len(set(general)) <= 1:  # One spectrum, so the matrix itself decides.
+        return 1 / max(-np.linalg.eigvalsh(between)[0], 1e-300)
+    # Only the proportions of the lengths matter, and a fit tries the same ones again and again.
+    lengths = [model.length for model in general]
+    middle = math.sqrt(min(lengths) * max(lengths))
+    shapes = [model.unit().with_length(_rounded(model.length / middle)) for model in general]
+    largest = np.abs(between).max()
+    proportions = tuple(map(_rounded, between.ravel() / largest))
+    return _factor_for_proportions(tuple(shapes), proportions) / largest
+
+
+@lru_cache(maxsize=256)
+def _factor_for_proportions(models: tuple[Model, ...], between: tuple[float, ...]) -> float:
+    # Matérn densities of one scale are powers of one function, so every frequency gives the same
+    # bound.
+    constant = isinstance(models[0], Matern) and len({model.length for model in models}) == 1
+    return largest_factor(_pairs(models), np.reshape(between, (len(models), -1)), constant)
+
+
+def _rounded(proportion: float) -> float:
+    return float(f"{proportion:.{_DIGITS}g}")
 
 
 def _rounded_down(bound: float) -> str:
