@@ -49,6 +49,12 @@ class Waves:
         """Index the first axis: some waves of one realisation, or some realisations of a stack."""
         return Waves(self.frequencies[index], self.phases[index], self.amplitudes[index])
 
+    def averaged_over(self, sides: Array) -> "Waves":
+        """One realisation's waves, for its mean over a box with these sides about each site."""
+        # NumPy's sinc(x) is sin(pi x) / (pi x).
+        factors = np.sinc(self.frequencies * sides / (2 * math.pi)).prod(axis=1)
+        return Waves(self.frequencies, self.phases, (self.amplitudes.T * factors).T)
+
 
 def draw_waves(model: Model, streams: Streams, count: int, scheme: Scheme) -> Waves:
     """Step 2 of the generic algorithm in Section 2, for a stack with one realisation to a stream.

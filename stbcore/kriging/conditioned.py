@@ -1,29 +1,30 @@
 """A model together with data: prediction and simulation that honour them."""
 
+import warnings
 from collections.abc import Iterator, Sequence
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.evaluate.error_bound import checked_tolerance
-from stbcore.fields.sites import Points, Sites, as_grid, points_or_grid
+from stbcore.fields.sites import Sites, as_grid, points_or_grid
 from stbcore.fields.sources import DEFAULT_WAVES
-from stbcore.kriging.choice import system_for
+from stbcore.kriging.blocks import checked_sides
 from stbcore.kriging.data import Data, Marginals
-from stbcore.kriging.notes import Doubts, on_left_out
+from stbcore.kriging.kriger import Kriger
+from stbcore.kriging.laws import Law
+from stbcore.kriging.notes import on_held_out
 from stbcore.kriging.prediction import Prediction
-from stbcore.kriging.scale import BackTransform
-from stbcore.kriging.simulator import ConditionalSimulator
 from stbcore.kriging.summary import Summary, summarise
-from stbcore.kriging.system import System
-from stbcore.kriging.targets import Targets
+from stbcore.kriging.targets import Targets, covariate_terms
+from stbcore.kriging.validation import Validation
 from stbcore.models.coregionalisation import AnyModel, one_or_several
 from stbcore.observations.columns import Covariates, in_order
+from stbcore.observations.measurement import Errors
 from stbcore.observations.sample import Sample
 from stbcore.runtime import Array, Seed, real, whole
-from stbcore.runtime.progress import Deferred, Progress, tracking
+from stbcore.runtime.progress import Progress, tracking
 from stbcore.simulators.base import run
 from stbcore.simulators.output import Output
 
@@ -32,8 +33,9 @@ class Conditioned:
     """A field given its values at some sites. `condition` and `Fit.condition` make it.
 
     The nugget is part of the field, as in gstat. So a target with the coordinates and covariates
-    of a datum takes its value, with no variance, and a target beside it has at least the nugget's.
-    With several variables, every result has one more axis, the last.
+    of an exact datum takes its value, with no variance, and a target beside it has at least the
+    nugget's. Errors of measurement are no part of it. With several variables, every result has one
+    more axis, the last.
 
     Parameters
     ----------
@@ -44,24 +46,14 @@ class Conditioned:
     def __init__(self, data: Data, neighbours: int | None = None) -> None:
         self.model = data.model
         self._data = data
-        self._neighbours = neighbours
-        self._prepared: System | None = system_for(data, neighbours)
-
-    def __getstate__(self) -> dict[str, object]:
-        """The system is far larger than the data, so a copy makes its own when it needs one."""
-        return vars(self) | {"_prepared": None}
-
-    @property
-    def _system(self) -> System:
-        if self._prepared is None:
-            self._prepared = system_for(self._data, self._neighbours)
-        return self._prepared
+        self._kriger = Kriger(data, neighbours)
 
     def predict(
         self,
         points: ArrayLike | Sites,
         covariates: Covariates = None,
         *,
+        block: ArrayLike | None = None,
         tolerance: float | None = None,
         progress: Progress = None,
     ) -> Prediction:
@@ -74,6 +66,9 @@ class Conditioned:
         covariates : array_like or mapping, optional
             Shape (m,) or (m, k), if the data have covariates. If both are a DataFrame or a dict,
             they are matched by name.
+        block : float or sequence of float, optional
+            The sides of a box, one for each axis. Each result is then of the mean over such a box,
+            centred on its point, and the covariates are those boxes' means.
         tolerance : float, optional
             The error that is allowed, such as 1e-3, for a far quicker map. On the Gaussian scale,
             it is a share of the model's standard deviation for means, and of its sill for
@@ -88,35 +83,15 @@ class Conditioned:
         Prediction
             Its `mean` and `variance` have shape (m,).
         """
-        targets = Targets(self._data, self._sites(points, None), covariates)
-        return self._predict(targets, checked_tolerance(tolerance), progress)
-
-    def _predict(
-        self, targets: Targets, tolerance: float | None, progress: Progress = None
-    ) -> Prediction:
-        with tracking(progress, 1, "kriging") as advance:
-            scores = self._system.predictions(targets, tolerance, advance)
-        find_variances = partial(self._variances, targets, tolerance, Deferred(progress))
-        find_notes = self._doubts(targets, tolerance).on_prediction
-        return Prediction(
-            scores.reshape(targets.shape), find_variances, targets.to_values, find_notes
-        )
-
-    def _variances(self, targets: Targets, tolerance: float | None, deferred: Deferred) -> Array:
-        with tracking(deferred.progress, 1, "variances") as advance:
-            variances = self._system.variances(targets, tolerance, advance)
-        variances[targets.known.numbers] = 0
-        return variances.reshape(targets.shape)
-
-    def _doubts(self, targets: Targets, tolerance: float | None) -> Doubts:
-        predict = partial(self._predict, tolerance=tolerance)
-        return Doubts(self._data, self._neighbours is not None, targets, predict)
+        targets = self._targets(self._sites(points, None), covariates, block)
+        return self._kriger.predict(targets, checked_tolerance(tolerance), progress)
 
     def predict_grid(
         self,
         axes: Sequence[ArrayLike],
         covariates: Covariates = None,
         *,
+        block: ArrayLike | None = None,
         tolerance: float | None = None,
         progress: Progress = None,
     ) -> Prediction:
@@ -128,7 +103,7 @@ class Conditioned:
             The coordinates along each axis.
         covariates : array_like or mapping, optional
             In the grid's shape, with one more axis if there are several.
-        tolerance, progress
+        block, tolerance, progress
             As for `predict`.
 
         Returns
@@ -137,32 +112,86 @@ class Conditioned:
             Its `mean` and `variance` have the grid's shape.
         """
         grid = as_grid(axes, self.model.dim)
-        return self.predict(grid, covariates, tolerance=tolerance, progress=progress)
+        return self.predict(grid, covariates, block=block, tolerance=tolerance, progress=progress)
 
-    def leave_one_out(self, *, progress: Progress = None) -> Prediction:
-        """Predict each datum from all the others, without factorising anew.
+    def leave_one_out(
+        self, *, groups: ArrayLike | None = None, progress: Progress = None
+    ) -> Prediction:
+        """Predict the field at each datum from all the others, without factorising anew.
 
         Parameters
         ----------
+        groups : array_like, optional
+            Shape (n,): labels, such as each sample's drill hole. Rows with one label are left out
+            together.
         progress : bool or callable, optional
             As for `predict`.
 
         Returns
         -------
         Prediction
-            Its `mean` and `variance` have a value for each site. With several variables, one value
-            is left out at a time, and those that were not measured are NaN.
+            Its `mean` and `variance` have a value for each site. With several variables and no
+            groups, one value is left out at a time. Those that were not measured are NaN.
         """
-        data = self._data
-        with tracking(progress, 1, "leaving out") as advance:
-            by_observation = self._system.leave_one_out(advance)
-        numbers = data.observation_of.reshape(-1, *self.model.value_shape)
-        scores, variances = (
-            np.where(numbers < 0, np.nan, each[numbers]) for each in by_observation
+        return self._kriger.left_out(groups, progress)[0]
+
+    def cross_validate(
+        self, groups: ArrayLike | None = None, *, progress: Progress = None
+    ) -> Validation:
+        """Score the predictions of `leave_one_out` against the data.
+
+        Parameters
+        ----------
+        groups, progress
+            As for `leave_one_out`.
+
+        Returns
+        -------
+        Validation
+            Its `measures`, `notes` and `prediction`.
+        """
+        prediction, measured = self._kriger.left_out(groups, progress)
+        return self._validation(prediction, measured, self._data.sample)
+
+    def validate(
+        self,
+        points: ArrayLike,
+        values: ArrayLike,
+        covariates: Covariates = None,
+        *,
+        errors: ArrayLike | None = None,
+        censored: ArrayLike | None = None,
+        progress: Progress = None,
+    ) -> Validation:
+        """Score the predictions of values that were held out of the data.
+
+        Parameters
+        ----------
+        points, covariates, progress
+            As for `predict`.
+        values, errors, censored
+            As for `stbcore.condition`. A nugget that is error in the data is error here too.
+
+        Returns
+        -------
+        Validation
+            Its `measures`, `notes` and `prediction`.
+        """
+        targets = self._targets(self._sites(points, None), covariates, None)
+        held_out = Sample(
+            self.model, targets.sites.arrays[0], values, errors=errors, censored=censored
         )
-        to_values = BackTransform(data.scales, Points(data.sample.points), data.sample.covariates)
-        find_notes = partial(on_left_out, data, self._neighbours is not None)
-        return Prediction(scores, variances.copy, to_values, find_notes)
+        if held_out.nugget_is_error and not self._data.sample.nugget_is_error:
+            raise ValueError("errors='nugget' belongs to the data; pass it to condition or fit")
+        field = self._kriger.scores(targets, None, progress)
+        prediction = Prediction(field, self._kriger.doubts(targets, None).on_prediction)
+        measured = field.with_noise(self._data.measurement_variances(held_out.errors))
+        found = self._validation(prediction, measured, held_out)
+        return replace(found, notes=(*on_held_out(targets, held_out.values), *found.notes))
+
+    def _validation(self, prediction: Prediction, measured: Law, sample: Sample) -> Validation:
+        censored = sample.with_marginals([scale.marginal for scale in self._data.scales]).censored
+        return Validation.of(prediction, measured, sample.values, censored)
 
     def simulate(
         self,
@@ -171,6 +200,7 @@ class Conditioned:
         seed: Seed = None,
         *,
         covariates: Covariates = None,
+        block: ArrayLike | None = None,
         scheme: str = "auto",
         waves: int = DEFAULT_WAVES,
         tolerance: float | None = None,
@@ -181,7 +211,7 @@ class Conditioned:
 
         Parameters
         ----------
-        points, covariates
+        points, covariates, block
             As for `predict`.
         realizations, seed, scheme, waves, tolerance, out, progress
             As for `stbcore.simulate`, except that the scheme is "auto" by default.
@@ -192,9 +222,8 @@ class Conditioned:
             Shape (m,), or (realizations, m).
         """
         sites = self._sites(points, None)
-        simulator = self._simulator(
-            Targets(self._data, sites, covariates), waves, scheme, tolerance
-        )
+        targets = self._targets(sites, covariates, block)
+        simulator = self._kriger.simulator(targets, _warn, waves, scheme, tolerance)
         output = Output(simulator.shape, realizations, seed, out=out, inputs=sites.arrays)
         return run(lambda: simulator, output, progress)
 
@@ -205,6 +234,7 @@ class Conditioned:
         seed: Seed = None,
         *,
         covariates: Covariates = None,
+        block: ArrayLike | None = None,
         scheme: str = "auto",
         waves: int = DEFAULT_WAVES,
         tolerance: float | None = None,
@@ -215,7 +245,7 @@ class Conditioned:
 
         Parameters
         ----------
-        axes, covariates
+        axes, covariates, block
             As for `predict_grid`.
         realizations, seed, scheme, waves, tolerance, out, progress
             As for `simulate`.
@@ -230,6 +260,7 @@ class Conditioned:
             realizations,
             seed,
             covariates=covariates,
+            block=block,
             scheme=scheme,
             waves=waves,
             tolerance=tolerance,
@@ -245,6 +276,7 @@ class Conditioned:
         points: ArrayLike | Sites | None = None,
         axes: Sequence[ArrayLike] | None = None,
         covariates: Covariates = None,
+        block: ArrayLike | None = None,
         scheme: str = "auto",
         waves: int = DEFAULT_WAVES,
         tolerance: float | None = None,
@@ -255,7 +287,7 @@ class Conditioned:
         ----------
         points, axes
             Give one of the two.
-        realizations, seed, covariates, scheme, waves, tolerance
+        realizations, seed, covariates, block, scheme, waves, tolerance
             As for `simulate`.
 
         Returns
@@ -263,8 +295,8 @@ class Conditioned:
         iterator of ndarray
             One field at a time.
         """
-        targets = Targets(self._data, self._sites(points, axes), covariates)
-        simulator = self._simulator(targets, waves, scheme, tolerance)
+        targets = self._targets(self._sites(points, axes), covariates, block)
+        simulator = self._kriger.simulator(targets, _warn, waves, scheme, tolerance)
         return simulator.one_at_a_time(realizations, seed)
 
     def summarise(
@@ -275,6 +307,7 @@ class Conditioned:
         points: ArrayLike | Sites | None = None,
         axes: Sequence[ArrayLike] | None = None,
         covariates: Covariates = None,
+        block: ArrayLike | None = None,
         quantiles: Sequence[float] = (),
         thresholds: Sequence[float] = (),
         scheme: str = "auto",
@@ -293,7 +326,7 @@ class Conditioned:
             Values whose chance of being exceeded is wanted.
         scratch : path, optional
             The folder in which quantiles keep the realisations meanwhile. By default, the system's.
-        realizations, seed, points, axes, covariates, scheme, waves, tolerance, progress
+        realizations, seed, points, axes, covariates, block, scheme, waves, tolerance, progress
             As for `stream` and `simulate`.
 
         Returns
@@ -304,12 +337,14 @@ class Conditioned:
         whole("realizations", realizations, at_least=2)
         levels = [real("quantiles", level, at_least=0, at_most=1) for level in quantiles]
         limits = [real("thresholds", threshold) for threshold in thresholds]
-        targets = Targets(self._data, self._sites(points, axes), covariates)
-        simulator = self._simulator(targets, waves, scheme, tolerance)
+        targets = self._targets(self._sites(points, axes), covariates, block)
+        notes: list[str] = []
+        simulator = self._kriger.simulator(targets, notes.append, waves, scheme, tolerance)
         with tracking(progress, realizations, "simulating") as advance:
             fields = simulator.one_at_a_time(realizations, seed, advance)
             summary = summarise(fields, realizations, simulator.shape, levels, limits, scratch)
-        summary.notes = self._doubts(targets, tolerance).on_summary(summary.mean)
+        notes += self._kriger.doubts(targets, tolerance).on_summary(summary.mean)
+        summary.notes = tuple(dict.fromkeys(notes))
         return summary
 
     def _sites(self, points: ArrayLike | Sites | None, axes: Sequence[ArrayLike] | None) -> Sites:
@@ -317,10 +352,14 @@ class Conditioned:
             points = in_order(points, self._data.sample.coordinate_names)
         return points_or_grid(points, axes, self.model.dim)
 
-    def _simulator(
-        self, targets: Targets, waves: int, scheme: str, tolerance: float | None
-    ) -> ConditionalSimulator:
-        return ConditionalSimulator(self._data, self._system, targets, waves, scheme, tolerance)
+    def _targets(self, sites: Sites, covariates: Covariates, block: ArrayLike | None) -> Targets:
+        sides = checked_sides(block, self.model.dim)
+        return Targets(self._data, sites, covariate_terms(self._data, sites, covariates), sides)
+
+
+def _warn(note: str) -> None:
+    """An array of realisations has no notes to hold it."""
+    warnings.warn(note, stacklevel=2)
 
 
 def condition(
@@ -333,6 +372,8 @@ def condition(
     marginal: Marginals = "gaussian",
     neighbours: int | None = None,
     *,
+    errors: Errors = None,
+    censored: ArrayLike | None = None,
     lines: Sequence[int] | None = None,
 ) -> Conditioned:
     """Condition a model on data, to krige or to simulate.
@@ -352,12 +393,20 @@ def condition(
     trend : bool
         Let the mean be linear in the coordinates.
     covariates : array_like or mapping, optional
-        Shape (n,) or (n, k), or columns by name. Let the mean be linear in them.
+        Shape (n,) or (n, k), or columns by name. Let the mean be linear in them. A column of text,
+        or one of pandas' `Categorical`, is a category: each of its levels has a mean of its own.
     marginal : str or marginal
         As for `simulate`, or "normal-scores" for the data's own histogram.
     neighbours : int, optional
         Use only this many nearest data for each target, which leaves seams in a map. By default
         all are used: by a dense solver up to 30,000, and by an iterative one beyond.
+    errors : float, array_like or "nugget", optional
+        The standard deviation of each value's error of measurement: a number, one for each
+        variable, or one for each value. Like the model, it is on the Gaussian scale. "nugget" says
+        that the model's nugget is such error. Results are of the field without the errors.
+    censored : array_like of bool, optional
+        In the shape of `values`. True says that the real value is at most the one given, as with a
+        detection limit. Under "normal-scores", a repeated least value is censored anyway.
     lines : sequence of int, optional
         Each row's line in the file that it came from. Messages then name lines, and not rows.
 
@@ -373,5 +422,7 @@ def condition(
     >>> known.predict([0, 1]).mean.round(6).tolist()
     [1.0, 2.0]
     """
-    sample = Sample(one_or_several(model), sites, values, covariates, lines)
+    sample = Sample(
+        one_or_several(model), sites, values, covariates, lines, errors=errors, censored=censored
+    )
     return Conditioned(Data(model, sample, marginal, mean, trend), neighbours)

@@ -1,19 +1,20 @@
 """A sample made ready for kriging: a table of observations on the standard scale."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stbcore.kriging.repeats import Visits, first_at_site, setting_means
+from stbcore.kriging.repeats import NEW_VISIT, Visits, first_at_site, setting_means
 from stbcore.kriging.scale import StandardScale, rough_location
 from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Marginal
-from stbcore.models.scores import marginal_for
+from stbcore.models.scores import NormalScores, marginal_for
 from stbcore.observations.mean import Mean, MeanTerms
 from stbcore.observations.sample import Sample
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array, Indices, finite, real
+from stbcore.runtime import Array, Indices, Mask, finite, real
 
 Marginals = str | Marginal | Sequence[str | Marginal]
 
@@ -24,12 +25,15 @@ class Data:
     Attributes
     ----------
     observations : Observations
-        A variable at a time. With a nugget every value is one. Without, a site has only one.
+        A variable at a time. With a nugget every value is one. Without, a site has only one that
+        is free of error.
     observation_of : ndarray
         Shape (n, p): the observation that stands for each value, or -1 for a gap.
     setting_values : ndarray
         Shape (n, p): what a target with the site and covariates of a row takes. It is the mean of
-        such rows' values, or NaN, and stands in the first of them.
+        such rows' exact values, or NaN, and stands in the first of them.
+    setting_limits : ndarray
+        Likewise: the censored observation whose limit holds for such a target, or -1.
     """
 
     def __init__(
@@ -46,7 +50,7 @@ class Data:
         self.has_known_mean = mean is not None
         if self.has_known_mean and (trend or sample.covariates.size):
             raise ValueError("a known mean excludes trend=True and covariates")
-        self.terms = MeanTerms(sample.points, sample.covariates, trend)
+        self.terms = MeanTerms(sample.points, sample.covariates, trend, sample.indicators)
         marginals = _marginals(model, marginal)
         locations = [location] * len(marginals) if mean is None else _known_means(model, mean)
 
@@ -63,7 +67,7 @@ class Data:
                 raise ValueError(f"{where}{error}") from None
             self.scales.append(scale)
             scores[:, i] = scale.to_scores(column, sample.points, sample.covariates)
-        self.setting_values = setting_means(sample, values)
+        censored = sample.with_marginals([each.marginal for each in self.scales]).censored
 
         numbers, first_cells = np.unique(self.observation_of, return_index=True)
         rows, variables = np.divmod(first_cells[numbers >= 0], len(self.scales))
@@ -76,24 +80,75 @@ class Data:
             design=self.design(sample.points[rows], sample.covariates[rows], variables),
             values=scores[rows, variables],
             errors=sample.errors.reshape(values.shape)[rows, variables],
-            censored=sample.censored.reshape(values.shape)[rows, variables],
+            censored=censored.reshape(values.shape)[rows, variables],
         )
+        self.setting_values = self._setting_values()
+        self.setting_limits = self._setting_limits()
+
+    def with_observations(self, observations: Observations) -> "Data":
+        """With other values and errors in the same rows."""
+        data = copy(self)
+        data.observations = observations
+        return data
+
+    @property
+    def deviations(self) -> Array:
+        """For each observation, the root of its variable's sill."""
+        return np.atleast_1d(self.model.total_deviation)[self.observations.variables]
+
+    @property
+    def nugget_shares(self) -> Array:
+        """Of each variable's sill."""
+        return np.atleast_2d(self.model.nugget).diagonal() / self.model.total_deviation**2
+
+    def measurement_variances(self, errors: Array) -> Array:
+        """On the standard scale: what parts values with these error variances from the field."""
+        nuggets = self.nugget_shares if self.sample.nugget_is_error else 0.0
+        return errors / self.model.total_deviation**2 + nuggets
+
+    @property
+    def _is_exact(self) -> Mask:
+        """Shape (n, p): whether a value is measured without error."""
+        variances = self.measurement_variances(self.sample.errors)
+        return variances.reshape(self.observation_of.shape) == 0
+
+    def _setting_values(self) -> Array:
+        """Normal scores give the least value to every score below its limit, so that is exact."""
+        sample = self.sample
+        values = sample.values.reshape(self.observation_of.shape)
+        is_ranked = [isinstance(scale.marginal, NormalScores) for scale in self.scales]
+        is_open = sample.censored.reshape(values.shape) & np.logical_not(is_ranked)
+        means = setting_means(sample, np.where(self._is_exact, values, np.nan))
+        means[setting_means(sample, (is_open & self._is_exact).astype(float)) > 0] = np.nan
+        return means
+
+    def _setting_limits(self) -> Indices:
+        """A limit holds for a target that has no nugget of its own."""
+        censored = np.flatnonzero(self.observations.censored)
+        rows = self.observations.rows[censored]
+        variables = self.observations.variables[censored]
+        is_shared = self.visits.of_targets[rows] != NEW_VISIT
+        holds = self._is_exact[rows, variables] & (is_shared | (self.nugget_shares[variables] == 0))
+        limits = np.full(self.observation_of.shape, -1)
+        limits[self.sample.first_in_setting[rows[holds]], variables[holds]] = censored[holds]
+        return np.where(np.isnan(self.setting_values), limits, -1)
 
     def design(self, points: Array, covariates: Array, variables: Indices) -> Array:
         """Each variable has its own columns of the mean's terms. A known mean has none."""
         if self.has_known_mean:
             return np.empty((len(points), 0))
-        design = np.zeros((len(points), len(self.scales), len(self.terms.names)))
-        design[np.arange(len(points)), variables] = self.terms.design(points, covariates)
-        return design.reshape(len(points), -1)
+        return self.terms.design_by_variable(points, covariates, variables, len(self.scales))
 
     def _number_observations(self, variable: int, column: Array) -> None:
         """Fill this variable's column of `observation_of`, and check that its mean can be found."""
         sample = self.sample
         measured = np.flatnonzero(~np.isnan(column))
-        sources = measured
+        sources = measured.copy()
         if not self.model.variables[variable].nugget:
-            sources = first_at_site(sample, measured, column[measured])
+            is_exact = self._is_exact[measured, variable]
+            sources[is_exact] = first_at_site(
+                sample, measured[is_exact], column[measured[is_exact]]
+            )
         rows, numbers = np.unique(sources, return_inverse=True)
         self.observation_of[measured, variable] = self.observation_of.max() + 1 + numbers
         if self.has_known_mean:

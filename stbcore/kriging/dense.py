@@ -1,16 +1,19 @@
 """Kriging from all the data, through Cholesky's factor of their whole matrix."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from stbcore.kriging.data import Data
 from stbcore.kriging.dual import GlobalSystem
 from stbcore.kriging.targets import Targets
-from stbcore.runtime import Array, for_each_block
+from stbcore.runtime import Array, Indices, for_each_block
 from stbcore.runtime.progress import Advance
 from stbcore.solvers.base import LeastSquares
 from stbcore.solvers.dense import DenseSolver
 from stbcore.solvers.explained.boxes import TARGETS_IN_BOXES
 from stbcore.solvers.explained.interpolated import Interpolated
+from stbcore.solvers.tabulated import TabulatedCorrelations
 
 # Correlations made at once. BLAS spins after each product, which only long blocks make negligible.
 _ENTRIES_AT_ONCE = 2**25
@@ -41,6 +44,9 @@ class DenseSystem(GlobalSystem):
         advance(len(diagonal))
         return diagonal
 
+    def leave_groups_out(self, groups: Sequence[Indices], advance: Advance) -> tuple[Array, Array]:
+        return self.leave_groups_out_with(self._solver.inverse(), groups, advance)
+
     def explained(self, targets: Targets, tolerance: float | None, advance: Advance) -> Array:
         if tolerance is None or not self._repays_interpolation(targets, tolerance):
             return self._explained_exactly(targets, advance)
@@ -53,22 +59,28 @@ class DenseSystem(GlobalSystem):
         """The inverse's rounding grows with its trace, which is the weights' squared length."""
         rounding = np.finfo(float).eps * self.length_of_weights**2
         is_precise = float(rounding) < _SHARE_OF_ROUNDING * tolerance
-        return is_precise and len(targets) > _TARGETS_PER_DATUM * len(self.observations)
+        are_many = len(targets) > _TARGETS_PER_DATUM * len(self.observations)
+        return is_precise and are_many and targets.box is None
 
     def _explained_exactly(self, targets: Targets, advance: Advance) -> Array:
         size = np.clip(_ENTRIES_AT_ONCE // len(self.placed), _FEWEST_TARGETS, _MOST_TARGETS)
         buffer = np.empty((min(size, len(targets)), len(self.placed)))
+        correlations = self.correlations_with(targets)
+        data = correlations.place(self.observations)
         explained = []
         for block in targets.blocks(size):
             k = buffer[: len(block)]
-            self._fill_correlations(self.correlations.place(block), k)
+            _fill_correlations(correlations, correlations.place(block), data, k)
             white = self._solver.whiten(k.T)
             explained.append(np.einsum("nt,nt->t", white, white))
             advance(len(block))
         return np.concatenate(explained)
 
-    def _fill_correlations(self, placed: Array, k: Array) -> None:
-        def fill(start: int, stop: int) -> None:
-            self.correlations.between(placed[start:stop], self.placed, k[start:stop])
 
-        for_each_block(fill, len(k), _FEWEST_TARGETS)
+def _fill_correlations(
+    correlations: TabulatedCorrelations, targets: Array, data: Array, k: Array
+) -> None:
+    def fill(start: int, stop: int) -> None:
+        correlations.between(targets[start:stop], data, k[start:stop])
+
+    for_each_block(fill, len(k), _FEWEST_TARGETS)

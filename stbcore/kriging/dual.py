@@ -10,13 +10,14 @@ squares of u' T = -k' (C^-1 F T) + f' T.
 
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from stbcore.kriging.system import LEAST_VARIANCE, System
 from stbcore.kriging.targets import Targets
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Indices
 from stbcore.runtime.progress import Advance, part_of, silent
 from stbcore.solvers.base import LeastSquares, Solver
 from stbcore.solvers.nuggets import NuggetProduct
@@ -90,7 +91,8 @@ class GlobalSystem(System):
         tolerance = self.tolerance_for(tolerance)
         if not len(targets):
             return np.empty(0)
-        variances = 1 - self.explained(targets, tolerance, part_of(advance, 1 / len(targets)))
+        explained = self.explained(targets, tolerance, part_of(advance, 1 / len(targets)))
+        variances = np.tile(self.own_variances(targets), len(targets.sites)) - explained
         terms = self._term_solutions(tolerance)
         size = max(_VALUES_AT_ONCE // len(targets), 1)
         for start in range(0, terms.weights.shape[1], size):
@@ -106,13 +108,31 @@ class GlobalSystem(System):
         with_known_mean = self.inverse_diagonal(part_of(advance, 1 / len(self.observations)))
         spent_on_mean = np.square(self._term_solutions(tolerance).weights).sum(axis=1)
         precision = with_known_mean - spent_on_mean
-        needed = self.observations.rows[precision < _LEAST_PRECISION * with_known_mean]
+        needed = np.flatnonzero(precision < _LEAST_PRECISION * with_known_mean)
         if len(needed):
-            raise ValueError(
-                f"{self.data.sample.names(needed[0])} cannot be left out: the mean needs it"
-            )
+            raise self.needed_by_the_mean(needed[0])
         errors = self._data_solution(tolerance, silent).weights[:, 0] / precision
         return self.observations.values - errors, 1 / precision
+
+    def leave_groups_out_with(
+        self, inverse: Array, groups: Sequence[Indices], advance: Advance
+    ) -> tuple[Array, Array]:
+        """The same identities, on each group's block of that matrix, given all of C^-1."""
+        weights = self._data_solution(None, silent).weights[:, 0]
+        spent_on_mean = self._term_solutions(None).weights
+        predictions = self.observations.values.copy()
+        variances = np.empty(len(predictions))
+        for group in groups:
+            with_known_mean = inverse[np.ix_(group, group)]
+            spent = spent_on_mean[group]
+            shares_spent = np.linalg.eigvalsh(spent.T @ np.linalg.solve(with_known_mean, spent))
+            if (shares_spent > 1 - _LEAST_PRECISION).any():
+                raise self.needed_by_the_mean(group[0], "the group of ")
+            covariances = np.linalg.inv(with_known_mean - spent @ spent.T)
+            predictions[group] -= covariances @ weights[group]
+            variances[group] = covariances.diagonal()
+            advance(len(group) / len(predictions))
+        return predictions, variances
 
     def _data_solution(self, tolerance: float | None, advance: Advance) -> LeastSquares:
         if tolerance in self._of_data:
@@ -172,7 +192,7 @@ class GlobalSystem(System):
 
     def _product(self, targets: Targets, tolerance: float | None, columns: int) -> Product:
         sites = targets.sites.centred(self.data.sample.origin)
-        if tolerance is None:
-            return direct_product(self.correlations, self.observations, sites)
+        if tolerance is None or targets.box is not None:
+            return direct_product(self.correlations_with(targets), self.observations, sites)
         error = self.entry_error(tolerance)
         return fast_product(self.correlations, self.observations, sites, error, columns)

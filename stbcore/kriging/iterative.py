@@ -1,5 +1,6 @@
 """Kriging from all the data, when they are too many to factorise."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +9,13 @@ from stbcore.kriging.data import Data
 from stbcore.kriging.dual import GlobalSystem
 from stbcore.kriging.system import LEAST_VARIANCE
 from stbcore.kriging.targets import Targets
-from stbcore.runtime import Array, require_memory
+from stbcore.runtime import Array, Indices, require_memory
 from stbcore.runtime.progress import Advance
 from stbcore.solvers.base import LeastSquares
 from stbcore.solvers.explained.boxes import TARGETS_IN_BOXES
 from stbcore.solvers.explained.subsets import Subsets
 from stbcore.solvers.iterative import IterativeSolver, NotSolved
+from stbcore.solvers.tabulated import TabulatedCorrelations
 
 # Measured on a million scattered data in the plane.
 _BYTES_PER_DATUM = 2000.0
@@ -21,6 +23,7 @@ _BYTES_PER_DATUM = 2000.0
 _LOOSEST_DEFAULT = 1e-3
 _UNSEEN_SHARE = 0.05  # Of a datum's usual deviation given others: an error that does not show.
 _SHARE_OF_RESIDUAL = 0.5  # Of the tolerance.
+_MOST_BOX_PAIRS = 1e10  # Of a block and a datum: some minutes of direct sums.
 
 
 class IterativeSystem(GlobalSystem):
@@ -57,15 +60,33 @@ class IterativeSystem(GlobalSystem):
                 "looser tolerance=, or neighbours=, such as 40"
             ) from None
 
+    def correlations_with(self, targets: Targets) -> TabulatedCorrelations:
+        pairs = len(targets) * len(self.observations)
+        if targets.box is not None and pairs > _MOST_BOX_PAIRS:
+            raise ValueError(
+                f"blocks have no fast product, and {len(targets):,} of them with all "
+                f"{len(self.observations):,} data are over the limit of {_MOST_BOX_PAIRS:.0e} "
+                "pairs; pass neighbours=, such as 40, or use fewer blocks"
+            )
+        return super().correlations_with(targets)
+
     def explained(self, targets: Targets, tolerance: float | None, advance: Advance) -> Array:
+        correlations = self.correlations_with(targets)
+        own_variances = self.own_variances(targets)
         explained = []
         for block in targets.blocks(TARGETS_IN_BOXES):
-            placed = self.correlations.place(block)
+            points = block.points @ self.metric
+            own = own_variances[block.variables]
             with self.naming_singular_data():
-                explained.append(
-                    self._subsets.explained(placed, block.points @ self.metric, advance)
-                )
+                explained.append(self._subsets.explained(correlations, block, points, own, advance))
         return np.concatenate(explained)
+
+    def leave_groups_out(self, groups: Sequence[Indices], advance: Advance) -> tuple[Array, Array]:
+        raise ValueError(
+            f"with all {len(self.observations):,} data, each of the {len(groups):,} groups that is "
+            "left out would need a whole iterative solve; pass neighbours=, such as 40, or hold "
+            "out some groups and validate on those"
+        )
 
     def inverse_diagonal(self, advance: Advance) -> Array:
         with self.naming_singular_data():
@@ -73,4 +94,4 @@ class IterativeSystem(GlobalSystem):
 
     @cached_property
     def _subsets(self) -> Subsets:
-        return Subsets(self.correlations, self.placed, self._points, self._solver.orders)
+        return Subsets(self.correlations, self.observations, self._points, self._solver.orders)

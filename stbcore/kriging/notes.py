@@ -13,7 +13,7 @@ from stbcore.kriging.prediction import Prediction
 from stbcore.kriging.targets import Targets
 from stbcore.models.marginals import Gaussian, LogNormal
 from stbcore.models.scores import NormalScores
-from stbcore.runtime import Array, Indices
+from stbcore.runtime import Array, Indices, Mask
 
 # All of these are chosen.
 _FEWEST_DATA = 8  # Fewer say too little about the range and the sign of the values.
@@ -39,6 +39,7 @@ class Doubts:
     is_local: bool
     targets: Targets
     predict: Callable[[Targets], Prediction]
+    on_data: tuple[str, ...] = ()
 
     def on_prediction(self, means: Array) -> tuple[str, ...]:
         return self._notes(means, is_noisy=False)
@@ -49,10 +50,11 @@ class Doubts:
     def _notes(self, means: Array, is_noisy: bool) -> tuple[str, ...]:
         if not len(self.targets):
             return ()
-        notes = [self._in_degrees() or self._far_outside() or self._mostly_far()]
+        notes = [*self.on_data, self._in_degrees() or self._far_outside() or self._mostly_far()]
+        notes.append(without_result(np.isnan(means)))
         for index, column in enumerate(means.reshape(len(self.targets.sites), -1).T):
             variable = _Variable(self.data, index, self.is_local)
-            notes.append(variable.wrong_mean())
+            notes += [variable.wrong_mean(), variable.wrong_errors()]
             if not is_noisy or self._is_expected_outside(variable, column):
                 notes.append(variable.outside_range(column))
             if variable.can_change_sign:
@@ -148,12 +150,34 @@ class Doubts:
         return f"The targets span {_box(self.targets.sites.bounds)}, and the data {data}."
 
 
-def on_left_out(data: Data, is_local: bool, means: Array) -> tuple[str, ...]:
+def without_result(is_lacking: Mask) -> str | None:
+    if not is_lacking.any():
+        return None
+    return (
+        f"There is no result at {is_lacking.sum():,} of {is_lacking.size:,} targets, since their "
+        "neighbours lack their category, or cannot tell the mean's terms apart. Take more "
+        "neighbours, or all the data."
+    )
+
+
+def on_held_out(targets: Targets, values: Array) -> tuple[str, ...]:
+    count = np.count_nonzero(~np.isnan(values.take(targets.known.numbers)))
+    if not count:
+        return ()
+    return (
+        f"The data have the site and covariates of {count:,} of the held-out values. If they are "
+        "the same measurements, the scores flatter the model; take them out of the data.",
+    )
+
+
+def on_left_out(
+    data: Data, is_local: bool, on_data: tuple[str, ...], means: Array
+) -> tuple[str, ...]:
     """The targets are the data's own sites, so only the values can be doubted."""
-    notes = []
+    notes = [*on_data, without_result(np.isnan(means[~np.isnan(data.sample.values)]))]
     for index, column in enumerate(means.reshape(len(means), -1).T):
         variable = _Variable(data, index, is_local)
-        notes += [variable.wrong_mean(), variable.outside_range(column)]
+        notes += [variable.wrong_mean(), variable.wrong_errors(), variable.outside_range(column)]
     return tuple(filter(None, notes))
 
 
@@ -168,6 +192,7 @@ class _Variable:
         self._where = f" of column {index} (from 0)" if data.model.value_shape else ""
         column = data.sample.values.reshape(len(data.sample.points), -1)[:, index]
         self._values = column[~np.isnan(column)]
+        self._observed = data.observations[np.flatnonzero(data.observations.variables == index)]
         self._has_range = len(self._values) >= _FEWEST_DATA and np.ptp(self._values) > 0
 
     def excesses(self, means: Array) -> Array:
@@ -179,6 +204,8 @@ class _Variable:
         low = least - (greatest - least)
         if isinstance(self._scale.marginal, LogNormal):
             low = least * (least / greatest)
+        if self._observed.censored.any():  # The data then set no least value.
+            low = -np.inf
         return np.maximum(low - means, means - greatest - (greatest - least))
 
     def outside_range(self, means: Array) -> str | None:
@@ -215,14 +242,31 @@ class _Variable:
         distance = abs(level - np.clip(level, linear.min(), linear.max()))
         if distance <= max(np.ptp(linear), _MOST_DEVIATIONS * self._scale.deviation):
             return None
-        scale = "in the data's units"
-        if isinstance(self._scale.marginal, LogNormal | NormalScores):
-            scale = "on the Gaussian scale, and not in the data's units"
         return (
-            f"The known mean{self._where} is {level:.3g}. It is taken {scale}. There the data "
-            f"run from {linear.min():.3g} to {linear.max():.3g}, so give a mean among them, or let "
-            "it be estimated."
+            f"The known mean{self._where} is {level:.3g}. It is taken {self._units}. There the "
+            f"data run from {linear.min():.3g} to {linear.max():.3g}, so give a mean among them, "
+            "or let it be estimated."
         )
+
+    def wrong_errors(self) -> str | None:
+        """Errors that would by themselves spread the data far more than they are."""
+        if not self._has_range or not self._observed.errors.any():
+            return None
+        error = np.sqrt(np.median(self._observed.errors))
+        spread = self._scale.marginal.linear_scale(self._values).std()
+        if error <= _MOST_DEVIATIONS * spread:
+            return None
+        return (
+            f"The errors{self._where} are typically {error:.3g}. They are standard deviations, "
+            f"taken {self._units}. There the data's own is only {spread:.3g}, so the map all but "
+            "ignores them. Check the errors' units."
+        )
+
+    @property
+    def _units(self) -> str:
+        if isinstance(self._scale.marginal, LogNormal | NormalScores):
+            return "on the Gaussian scale, and not in the data's units"
+        return "in the data's units"
 
     @property
     def can_change_sign(self) -> bool:

@@ -21,7 +21,8 @@ def first_at_site(sample: Sample, rows: Indices, values: Array) -> Indices:
         if differs.any():
             both = sample.names(rows[first][differs][0], rows[differs][0])
             raise ValueError(
-                f"{both} are one site with two {what}; average them, or give the model a nugget"
+                f"{both} are one site with two {what}; average them, or give the model a nugget "
+                "or the values errors"
             )
     return rows[first]
 

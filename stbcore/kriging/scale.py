@@ -3,13 +3,14 @@
 A number on that scale is a score.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from stbcore.fields.sites import Points, Sites
-from stbcore.models.marginals import Gaussian, Marginal
+from stbcore.models.marginals import Gaussian, LogNormal, Marginal
 from stbcore.models.scores import NormalScores
 from stbcore.observations.mean import Mean
 from stbcore.runtime import Array, Indices
@@ -46,16 +47,26 @@ class StandardScale(NamedTuple):
         if isinstance(self.marginal, NormalScores):
             centres = location + self.deviation * scores
             return self.marginal.moments(centres, self.deviation * spreads)
-        nodes, weights = np.polynomial.hermite_e.hermegauss(_HERMITE_NODES)
-        medians = self.to_values(scores.copy(), location)
-        # About the median, so that a large mean costs the variance no digits.
-        first = np.zeros(len(scores))
-        second = np.zeros(len(scores))
-        for node, weight in zip(nodes, weights / weights.sum()):
-            excess = self.to_values(scores + node * spreads, location) - medians
-            first += weight * excess
-            second += weight * excess**2
-        return medians + first, second - first**2
+        if isinstance(self.marginal, LogNormal):
+            means = self.to_values(scores + self.deviation * spreads**2 / 2, location)
+            return means, means**2 * np.expm1((self.deviation * spreads) ** 2)
+        return hermite_moments(lambda node: self.to_values(scores + node * spreads, location))
+
+
+def hermite_moments(
+    function: Callable[[float], Array], order: int = _HERMITE_NODES
+) -> tuple[Array, Array]:
+    """The mean and the variance of a rising function of a standard normal deviate."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(order)
+    medians = function(0.0)
+    # About the median, so that a large mean costs the variance no digits.
+    first = np.zeros(medians.shape)
+    second = np.zeros(medians.shape)
+    for node, weight in zip(nodes, weights / weights.sum()):
+        excess = function(node) - medians
+        first += weight * excess
+        second += weight * excess**2
+    return medians + first, second - first**2
 
 
 class Known(NamedTuple):
@@ -98,6 +109,23 @@ class BackTransform:
         means, variances = np.stack(by_variable, axis=-1).reshape(2, *scores.shape)
         means.put(*self._known)
         return means, variances
+
+    def expectations(self, scores: Array, spreads: Array) -> Array:
+        return self.moments(scores, spreads)[0] if spreads.any() else self(scores.copy())
+
+    def of(self, numbers: Indices, scores: Array) -> Array:
+        """The values of some targets alone."""
+        sites, variables = np.divmod(numbers, len(self._scales))
+        values = np.empty(len(numbers))
+        for i, (scale, location) in enumerate(zip(self._scales, self._locations)):
+            own = variables == i
+            values[own] = scale.to_values(scores[own], location.take(sites[own], mode="clip"))
+        return values
+
+    def without_known(self) -> "BackTransform":
+        other = copy(self)
+        other._known = _NONE_KNOWN  # noqa: SLF001
+        return other
 
     def _columns(self, table: Array) -> Array:
         return table.reshape(-1, len(self._scales)).T

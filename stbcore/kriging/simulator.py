@@ -4,9 +4,11 @@
 
 where Z is an unconditional field. Kriging's error is independent of the data, so the result has the
 conditional law. Where the mean is unknown, it is estimated anew from each field's residuals, and so
-its uncertainty is carried too.
+its uncertainty is carried too. Z(sites) is measured as the data were, with errors of its own. The
+mean of a wave over a box is the wave at its centre, times sinc(omega side / 2) for each axis.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,7 +17,10 @@ from stbcore.fields.evaluate.error_bound import checked_tolerance
 from stbcore.fields.sites import Points
 from stbcore.fields.sources import wave_source
 from stbcore.fields.waves import check_precision
+from stbcore.kriging.blocks import Nodes
+from stbcore.kriging.censored import Censored
 from stbcore.kriging.data import Data
+from stbcore.kriging.notes import without_result
 from stbcore.kriging.repeats import NEW_VISIT
 from stbcore.kriging.system import System
 from stbcore.kriging.targets import Targets
@@ -34,17 +39,31 @@ _SMALL_FIELD = 2**22
 
 
 class ConditionalSimulator(Simulator):
+    """`system` is of the data as given, and `censored` draws such data. Doubts go to `report`."""
+
     def __init__(
         self,
         data: Data,
         system: System,
+        censored: Censored | None,
         targets: Targets,
+        report: Callable[[str], object],
         waves: int,
         scheme: str,
         tolerance: float | None,
     ) -> None:
         model = data.model
         super().__init__(model, targets.sites)
+        self._nodes = None
+        if targets.box is not None and not targets.to_values.is_linear:
+            self._nodes = Nodes(data, system, targets)
+            targets = self._nodes.targets
+        system.correlations_with(targets)  # A box that is refused then costs no waves.
+        self._report = report
+        self._has_reported_gaps = False
+        self._censored = censored
+        for note in (*censored.notes, *censored.mixing_notes) if censored else ():
+            report(note)
         self._data = data
         self._system = system
         self._targets = targets
@@ -75,7 +94,8 @@ class ConditionalSimulator(Simulator):
     @property
     def values_held(self) -> int:
         """A field at the data is held as it is, as residuals, and as weights."""
-        return super().values_held + 3 * len(self._data.observations)
+        at_nodes = len(self._targets) if self._nodes else 0
+        return super().values_held + at_nodes + 3 * len(self._data.observations)
 
     def draw_into(self, output: Output) -> None:
         if not output.rows.flags.c_contiguous:
@@ -85,47 +105,88 @@ class ConditionalSimulator(Simulator):
             output.fill(partial(self._draw_batch, output.advance), start, stop)
 
     def _draw_batch(self, advance: Advance, streams: Streams, fields: Array) -> None:
-        at_visits = np.zeros((len(fields), len(self._visits), *self.model.value_shape))
+        scores = np.empty((len(fields), *self._targets.shape)) if self._nodes else fields
+        residuals = np.empty((len(fields), len(self._data.observations)))
+        drawn = np.empty((len(fields), len(self._targets.limited.numbers)))
 
         def draw_unconditional(start: int, stop: int) -> None:
             for index in range(start, stop):
-                self._unconditional(streams.apart(index), fields[index], at_visits[index])
+                stream = streams.apart(index)
+                at_visits = np.zeros((len(self._visits), *self.model.value_shape))
+                rng = self._unconditional(stream, scores[index], at_visits)
+                measured = self._measured(at_visits, rng)
+                values = self._values(rng)
+                residuals[index] = values - measured
+                drawn[index] = values[self._targets.limited.observations]
                 advance(0.5)
 
-        block = 1 if fields[0].size <= _SMALL_FIELD else len(fields)
+        block = 1 if scores[0].size <= _SMALL_FIELD else len(fields)
         for_each_block(draw_unconditional, len(fields), block)
 
-        observations = self._data.observations
-        by_variable = at_visits.reshape(len(fields), len(self._visits), -1)
-        residuals = (
-            observations.values - by_variable[:, observations.visits, observations.variables]
-        )
-        rows = fields.reshape(len(fields), -1)
+        rows = scores.reshape(len(fields), -1)
         kriging = part_of(advance, len(fields) / 2)
         self._system.add_predictions(
             residuals, self._targets, rows, self._kriging_tolerance, kriging
         )
+        rows[:, self._targets.limited.numbers] = drawn  # So that no tolerance passes a limit.
 
-        for field in fields:
-            self._targets.to_values(field)
+        for field, its_scores in zip(fields, scores):
+            if self._nodes:
+                field[...] = self._nodes.mean_values(its_scores)
+            else:
+                self._targets.to_values(field)
+        self._report_gaps(fields[0])
 
-    def _unconditional(self, stream: Streams, field: Array, at_visits: Array) -> None:
-        """One realisation of Z on the standard scale, at the targets and at the data."""
+    def _report_gaps(self, field: Array) -> None:
+        """Every realisation has the same."""
+        if self._data.sample.categories and not self._has_reported_gaps:
+            self._has_reported_gaps = True
+            note = without_result(np.isnan(field))
+            if note:
+                self._report(note)
+
+    def _measured(self, at_visits: Array, rng: np.random.Generator) -> Array:
+        """Z as each observation would have found it."""
+        observations = self._data.observations
+        by_variable = at_visits.reshape(len(self._visits), -1)
+        measured = by_variable[observations.visits, observations.variables]
+        if observations.errors.any():
+            measured += np.sqrt(self._system.errors) * rng.standard_normal(len(measured))
+        return measured
+
+    def _values(self, rng: np.random.Generator) -> Array:
+        """The data's scores, with a draw for each one that is censored."""
+        values = self._data.observations.values
+        if self._censored:
+            values = values.copy()
+            values[self._censored.numbers] = self._censored.draw(rng)
+        return values
+
+    def _unconditional(
+        self, stream: Streams, field: Array, at_visits: Array
+    ) -> np.random.Generator:
+        """One realisation of Z on the standard scale. It returns the rest of the stream."""
         if self.model.parts:
             waves = self._source.draw(stream)[0]
-            self._centred.evaluate(waves, self._tolerance, self._deviation, field)
+            box = self._targets.box
+            at_targets = waves if box is None else waves.averaged_over(box)
+            self._centred.evaluate(at_targets, self._tolerance, self._deviation, field)
             self._visits.evaluate(waves, self._tolerance_at_data, self._deviation, at_visits)
         else:
             field.fill(0)
+        rng = next(stream.each())
         if np.any(self.model.nugget):
-            self._add_nuggets(next(stream.each()), field, at_visits)
+            self._add_nuggets(rng, field, at_visits)
         field /= self.model.total_deviation
         at_visits /= self.model.total_deviation
+        return rng
 
     def _add_nuggets(self, rng: np.random.Generator, field: Array, at_visits: Array) -> None:
         """A target of one of the data's visits shares its noise."""
         noise = self.model.white_noise(rng, at_visits.shape)
         at_visits += noise
+        if not self._targets.has_nugget:
+            return
         by_site = field.reshape(-1, *self.model.value_shape)
         shared = by_site[self._sharing] + noise[self._targets.visits[self._sharing]]
         add_nugget(field, self.model, rng)

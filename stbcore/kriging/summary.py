@@ -69,6 +69,7 @@ def summarise(
                 store.write(field.tobytes())
         if levels:
             _fill_quantiles(store, count, levels, quantiles.reshape(len(levels), -1))
+    above[:, np.isnan(mean)] = np.nan
     return Summary(mean, np.sqrt(squares / (count - 1)), quantiles, above / count)
 
 

@@ -3,14 +3,15 @@
 For data z with correlation C and mean F beta, a target with correlations k and mean f' beta has
 
     prediction = k' C^-1 (z - F b) + f' b,                b = (F' C^-1 F)^-1 F' C^-1 z,
-    variance   = 1 - k' C^-1 k + u' (F' C^-1 F)^-1 u,     u = f - F' C^-1 k.
+    variance   = c - k' C^-1 k + u' (F' C^-1 F)^-1 u,     u = f - F' C^-1 k.
 
 F has no columns in simple kriging, and a column of ones in ordinary kriging. In cokriging each
-variable has columns of its own.
+variable has columns of its own. C has the errors of measurement on its diagonal. A target's own
+variance c is 1, less any nugget that it lacks. For the mean over a box, k and c are averaged.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import ClassVar
 
@@ -18,13 +19,17 @@ import numpy as np
 
 from stbcore.kriging.data import Data
 from stbcore.kriging.targets import Targets
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Indices
 from stbcore.runtime.progress import Advance
 from stbcore.solvers.base import Singular
+from stbcore.solvers.box_means import BoxCorrelations
 from stbcore.solvers.tabulated import TabulatedCorrelations
 
 # A datum that the others predict to this share of the sill leaves only rounding to solve with.
 LEAST_VARIANCE = 1e-12
+# Of a box's correlation with a datum, times the size of that datum's weight. Chosen, so that even a
+# thousand such errors stay under 1e-3.
+_BOX_ERROR = 1e-5
 
 
 class System(ABC):
@@ -38,6 +43,8 @@ class System(ABC):
         self.observations = data.observations
         self.correlations = TabulatedCorrelations(data.model)
         self.placed = self.correlations.place(data.observations)
+        self.errors = self.correlations.errors(data.observations)
+        self._latest_boxes: BoxCorrelations | None = None
         # Rows of points times this are in the metric in which near data are the most correlated.
         self.metric = data.model.variables[0].isotropic_points(np.eye(data.model.dim))
 
@@ -45,6 +52,21 @@ class System(ABC):
     @abstractmethod
     def least_deviation(self) -> float:
         """The least that a datum has, given others. Its inverse magnifies errors in the data."""
+
+    def correlations_with(self, targets: Targets) -> TabulatedCorrelations:
+        """Those that give k, from placed targets and placed data, in that order."""
+        if targets.box is None:
+            return self.correlations
+        latest = self._latest_boxes
+        if latest is None or not np.array_equal(latest.sides, targets.box):
+            error = _BOX_ERROR * self.least_deviation
+            latest = self._latest_boxes = BoxCorrelations(self.data.model, targets.box, error)
+        return latest
+
+    def own_variances(self, targets: Targets) -> Array:
+        """c, for each variable."""
+        continuous = self.correlations_with(targets).continuous_variances
+        return np.ones(len(continuous)) if targets.has_nugget else continuous
 
     @abstractmethod
     def add_predictions(
@@ -63,7 +85,11 @@ class System(ABC):
 
     @abstractmethod
     def leave_one_out(self, advance: Advance) -> tuple[Array, Array]:
-        """Each observation's prediction from the others, and its variance."""
+        """Each observation's prediction from the others, and its variance, error included."""
+
+    @abstractmethod
+    def leave_groups_out(self, groups: Sequence[Indices], advance: Advance) -> tuple[Array, Array]:
+        """Likewise, from the observations that are outside its group."""
 
     @contextmanager
     def naming_singular_data(self) -> Iterator[None]:
@@ -71,6 +97,10 @@ class System(ABC):
             yield
         except Singular as error:
             raise self.singular(error.observation) from None
+
+    def needed_by_the_mean(self, observation: int, prefix: str = "") -> ValueError:
+        name = self.data.sample.names(self.observations.rows[observation])
+        return ValueError(f"{prefix}{name} cannot be left out: the mean needs it")
 
     def singular(self, observation: int) -> ValueError:
         closeness = self.correlations.between(self.placed[[observation]], self.placed)[0]

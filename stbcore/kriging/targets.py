@@ -1,6 +1,7 @@
 """What is to be predicted: every variable at some sites, read a block at a time."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,45 +17,78 @@ _OFF_SITE = -1
 _VALUES_AT_ONCE = 2**20
 
 
+class Limited(NamedTuple):
+    """Targets, by their numbers, and the censored observation that each one is."""
+
+    numbers: Indices
+    observations: Indices
+
+
+def covariate_terms(data: Data, sites: Sites, covariates: Covariates) -> Array:
+    """A copy of the caller's covariates at these sites, in the data's columns."""
+    sample = data.sample
+    table = covariate_table(covariates, sites.shape, sample.covariate_names, sample.categories)
+    if table.shape[1] != data.terms.covariate_count:
+        count = len(sample.covariate_names or sample.term_names)
+        raise ValueError(
+            f"the data have {count} covariate(s), so the targets need as many, got {table.shape[1]}"
+        )
+    return table.copy()
+
+
 class Targets:
     """They are numbered in the order of `values.ravel()`, for values of shape `shape`.
 
     They keep copies of the sites and the covariates, since variances and streams are made later.
+    `covariates` is the numeric table, as `covariate_terms` gives it. With the sides of a `box`,
+    each is the mean score over such a box about its site. The nugget then averages out, as it is
+    taken to do at points that are not `with_nugget`.
 
     Attributes
     ----------
     visits : ndarray
         For each site, the visit of the data whose nugget it shares, or `NEW_VISIT`.
     known : Known
-        The targets that were measured: the data have their site, covariates and variable.
+        The targets that were measured exactly: the data have their site, covariates and variable.
+    limited : Limited
+        Those that were measured likewise, but censored.
     """
 
-    def __init__(self, data: Data, sites: Sites, covariates: Covariates) -> None:
+    def __init__(
+        self,
+        data: Data,
+        sites: Sites,
+        covariates: Array,
+        box: Array | None = None,
+        with_nugget: bool = True,
+    ) -> None:
         sample = data.sample
         self._data = data
         self.sites = sites.copy()
         self.shape = sites.shape + data.model.value_shape
         self.reach = self.sites.centred(sample.origin).reach
-        self._covariates = covariate_table(covariates, sites.shape, sample.covariate_names).copy()
-        if self._covariates.shape[1] != data.terms.covariate_count:
-            raise ValueError(
-                f"the data have {data.terms.covariate_count} covariate(s), so the targets need as "
-                f"many, got {self._covariates.shape[1]}"
-            )
+        self.covariates = covariates
+        self.box = box
+        self._may_be_data = with_nugget and box is None
+        self.has_nugget = self._may_be_data and not sample.nugget_is_error
 
-        on_site, site_rows = sample.at_sites(self.sites)
+        on_site = site_rows = np.empty(0, np.int64)
+        if self._may_be_data:
+            on_site, site_rows = sample.at_sites(self.sites)
         self._site_rows = np.full(len(sites), _OFF_SITE)
         self._site_rows[on_site] = site_rows
-        alike, setting_rows = sample.in_settings(site_rows, self._covariates[on_site])
+        alike, setting_rows = sample.in_settings(site_rows, covariates[on_site])
         in_setting = on_site[alike]
         self.visits = np.full(len(sites), NEW_VISIT)
-        self.visits[in_setting] = data.visits.of_targets[setting_rows]
+        if self.has_nugget:
+            self.visits[in_setting] = data.visits.of_targets[setting_rows]
 
+        numbers = in_setting[:, None] * len(data.scales) + np.arange(len(data.scales))
         values = data.setting_values[setting_rows]
-        which, variables = np.nonzero(~np.isnan(values))
-        numbers = in_setting[which] * len(data.scales) + variables
-        self.known = Known(numbers, values[which, variables])
-        self.to_values = BackTransform(data.scales, self.sites, self._covariates, self.known)
+        self.known = Known(numbers[~np.isnan(values)], values[~np.isnan(values)])
+        limits = data.setting_limits[setting_rows]
+        self.limited = Limited(numbers[limits >= 0], limits[limits >= 0])
+        self.to_values = BackTransform(data.scales, self.sites, covariates, self.known)
 
     def __len__(self) -> int:
         return len(self.sites) * len(self._data.scales)
@@ -67,7 +101,7 @@ class Targets:
             variables=variables,
             visits=self.visits[numbers],
             rows=numbers,
-            design=self._data.design(points, self._covariates[numbers], variables),
+            design=self._data.design(points, self.covariates[numbers], variables),
         )
 
     def blocks(self, size: int) -> Iterator[Observations]:
@@ -94,7 +128,8 @@ class Targets:
 
     def at(self, numbers: Indices) -> "Targets":
         """Those of some of the sites."""
-        return Targets(self._data, Points(self._points(numbers)), self._covariates[numbers])
+        sites = Points(self._points(numbers))
+        return Targets(self._data, sites, self.covariates[numbers], self.box, self._may_be_data)
 
     def _points(self, numbers: Indices) -> Array:
         """A site of the data gets its very coordinates: a rough model would feel their rounding."""

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.models.coregionalisation import AnyModel
+from stbcore.models.marginals import LogNormal, Marginal
+from stbcore.models.scores import NormalScores
 from stbcore.runtime import Array, Mask
 from stbcore.runtime.checks import numeric
 
@@ -13,6 +15,8 @@ Errors: TypeAlias = ArrayLike | Literal["nugget"] | None
 
 # Chosen, so that its square is far from overflowing.
 _LARGEST_ERROR = 1e100
+# Chosen. It is a factor of 7 in a log-normal value, and twice the whole spread of normal scores.
+_LARGEST_WITHOUT_UNITS = 2.0
 
 
 def is_nugget(errors: Errors, model: AnyModel) -> bool:
@@ -43,6 +47,19 @@ def error_variances(errors: Errors, values: Array) -> Array:
             f"but row {where[0]} has {deviations[*where]}"
         )
     return deviations**2
+
+
+def check_scale_of_errors(variances: Array, marginal: Marginal) -> None:
+    """Logarithms and normal scores have no units, so huge errors were meant in the data's."""
+    if not isinstance(marginal, LogNormal | NormalScores) or not len(variances):
+        return
+    usual = np.sqrt(np.median(variances))
+    if usual > _LARGEST_WITHOUT_UNITS:
+        raise ValueError(
+            f"errors are typically {usual:.3g}, but under a marginal they are standard deviations "
+            "on the Gaussian scale, and not in the data's units; for log-normal values, divide "
+            "each error by its value"
+        )
 
 
 def censored_mask(censored: ArrayLike | None, values: Array) -> Mask:

@@ -26,7 +26,13 @@ from stbcore.observations.columns import (
     named,
 )
 from stbcore.observations.mean import MeanTerms
-from stbcore.observations.measurement import Errors, censored_mask, error_variances, is_nugget
+from stbcore.observations.measurement import (
+    Errors,
+    censored_mask,
+    check_scale_of_errors,
+    error_variances,
+    is_nugget,
+)
 from stbcore.observations.naming import RowNames
 from stbcore.observations.table import Observations
 from stbcore.runtime import Array, Indices, as_points, finite
@@ -86,7 +92,7 @@ class Sample:
         self.first_at_site = first_coincident_row(given, tolerances(given, among_rows=True))
         self.points = given[self.first_at_site]
         self.origin = self.points.mean(axis=0)
-        self._labels = _label_codes(labels, len(given))
+        self._labels = label_codes("labels", labels, len(given))
         self._precision = precision_of(points)
 
     @property
@@ -103,10 +109,17 @@ class Sample:
         return [None if name in own else name for name in self.term_names]
 
     def with_marginals(self, marginals: Sequence[Marginal]) -> "Sample":
-        """With the values that these marginals, one for each variable, take to be censored."""
+        """With the values that these marginals, one for each variable, take to be censored.
+
+        It refuses errors and limits that the marginals cannot have.
+        """
         values = self.values.reshape(len(self.points), -1)
         given = self.censored.reshape(values.shape)
         columns = [each.censored(values[:, i], given[:, i]) for i, each in enumerate(marginals)]
+        for marginal, column, errors in zip(
+            marginals, values.T, self.errors.reshape(values.shape).T
+        ):
+            check_scale_of_errors(errors[~np.isnan(column)], marginal)
         sample = copy(self)
         sample.censored = np.column_stack(columns).reshape(self.values.shape)
         return sample
@@ -165,13 +178,13 @@ class Sample:
         )
 
 
-def _label_codes(labels: ArrayLike | None, count: int) -> Indices:
+def label_codes(name: str, labels: ArrayLike | None, count: int) -> Indices:
     """Labels, such as the ids of assays, may be numbers or text. Equal ones get one code."""
     if labels is None:
         return np.zeros(count, np.int64)
     texts = np.asarray(labels).astype(str)
     if texts.shape != (count,):
-        raise ValueError(f"labels must have shape ({count},), one for each row, got {texts.shape}")
+        raise ValueError(f"{name} must have shape ({count},), one for each row, got {texts.shape}")
     return np.unique(texts, return_inverse=True)[1]
 
 

@@ -6,8 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+import scipy
 
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Indices
 
 Factor = TypeVar("Factor")
 
@@ -48,6 +49,10 @@ class Solver(ABC):
     @abstractmethod
     def inverse_diagonal(self) -> Array:
         """The diagonal of C^-1: one over each observation's variance, given all the others."""
+
+    @abstractmethod
+    def inverse_among(self, chosen: Indices) -> "scipy.sparse.csr_array":
+        """These rows and columns of C^-1."""
 
     def least_squares(self, columns: Array, design: Array) -> LeastSquares:
         """Through L^-1 F = Q R, which does not square the design's condition number."""

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array
+from stbcore.runtime import Array, Indices
 from stbcore.solvers.base import Singular, Solver
 from stbcore.solvers.correlations import Correlations
 
@@ -38,6 +38,9 @@ class DenseSolver(Solver):
     def inverse_diagonal(self) -> Array:
         inverse, _ = scipy.linalg.lapack.dtrtri(self.lower, lower=True)
         return np.einsum("ij,ij->j", inverse, inverse)
+
+    def inverse_among(self, chosen: Indices) -> "scipy.sparse.csr_array":
+        return scipy.sparse.csr_array(self.inverse()[np.ix_(chosen, chosen)])
 
     def inverse(self) -> Array:
         """C^-1, in no more memory than the factor's."""

@@ -62,6 +62,9 @@ class Reordered(Solver):
     def inverse_diagonal(self) -> Array:
         return self._solver.inverse_diagonal()[self._position]
 
+    def inverse_among(self, chosen: Indices) -> "scipy.sparse.csr_array":
+        return self._solver.inverse_among(self._position[chosen])
+
 
 class IterativeSolver:
     """`points` are the observations', in the metric in which near ones are most correlated.

@@ -30,7 +30,7 @@ _FARTHEST = 2.0**24
 _OCTAVE_STEP = 4
 
 
-class _Tables(NamedTuple):
+class Tables(NamedTuple):
     """A table for each part and pair of variables, in the order (part, i, j)."""
 
     coefficients: Array  # By table, panel and power.
@@ -55,7 +55,7 @@ class TabulatedCorrelations(Correlations):
             [_panels(pair.unit(), first, last) for pair in pairs],
             (len(pairs), (last - first) << _PANEL_BITS, _QUINTIC_TERMS),
         )
-        self._tables = _Tables(
+        self.tables = Tables(
             coefficients=np.reshape(self.shares, (-1, 1, 1)) * panels,
             first_panel=(first + _EXPONENT_BIAS) << _PANEL_BITS,
             square_units=np.divide(units, [pair.length for pair in pairs]) ** 2,
@@ -64,11 +64,16 @@ class TabulatedCorrelations(Correlations):
         )
         self._fill = _matrix_kernel(len(self.parts), model.dim, len(self.nuggets))
 
+    @property
+    def continuous_variances(self) -> Array:
+        """Each variable's, without its nugget."""
+        return self.tables.sills.diagonal()
+
     def in_metric(self, model: Model, points: Array) -> Array:
         return model.unit_points(points)
 
     def at_squares(self, part: int, squares: Array) -> Array:
-        _overwrite_squares(self._tables, part, self.shares[part][0, 0], squares.ravel())
+        _overwrite_squares(self.tables, part, self.shares[part][0, 0], squares.ravel())
         return squares
 
     def between(self, first: Array, second: Array, out: Array | None = None) -> Array:
@@ -78,7 +83,7 @@ class TabulatedCorrelations(Correlations):
         as_stack = np.newaxis if out.ndim == 2 else slice(None)
         rows = read_only(first[as_stack])
         columns = read_only(second[as_stack])
-        self._fill(self._tables, rows, columns, out[as_stack])
+        self._fill(self.tables, rows, columns, out[as_stack])
         return out
 
     def within_groups(self, placed: Array, groups: Indices) -> Array:
@@ -127,7 +132,7 @@ def _panels(unit: Model, first_octave: int, last_octave: int) -> Array:
 
 
 @scalar_helper
-def _semivariogram(coefficients: Array, first_panel: int, table: int, square: float) -> float:
+def semivariogram_at(coefficients: Array, first_panel: int, table: int, square: float) -> float:
     bits = int(np.float64(square).view(np.int64))
     number = (bits >> _OFFSET_BITS) - first_panel
     if number < 0:
@@ -144,10 +149,10 @@ def _semivariogram(coefficients: Array, first_panel: int, table: int, square: fl
 
 
 @kernel
-def _overwrite_squares(tables: _Tables, table: int, share: float, squares: Array) -> None:
+def _overwrite_squares(tables: Tables, table: int, share: float, squares: Array) -> None:
     coefficients = tables.coefficients
     for pair in range(np.uint64(len(squares))):
-        gamma = _semivariogram(coefficients, tables.first_panel, table, squares[pair])
+        gamma = semivariogram_at(coefficients, tables.first_panel, table, squares[pair])
         squares[pair] = share - gamma
 
 
@@ -155,7 +160,7 @@ def _overwrite_squares(tables: _Tables, table: int, share: float, squares: Array
 def _matrix_kernel(parts: int, dim: int, variables: int) -> Callable[..., None]:
     """With these counts fixed, the short loops unroll. Unsigned indices need no test for a sign."""
 
-    def fill_matrices(tables: _Tables, first: Array, second: Array, out: Array) -> None:
+    def fill_matrices(tables: Tables, first: Array, second: Array, out: Array) -> None:
         coefficients, first_panel, square_units, sills, nuggets = tables
         for matrix in range(len(out)):
             rows = first[matrix]
@@ -175,7 +180,7 @@ def _matrix_kernel(parts: int, dim: int, variables: int) -> Callable[..., None]:
                         table = (part * variables + i) * variables + j
                         if variables > 1:
                             square *= square_units[table]
-                        total -= _semivariogram(coefficients, first_panel, table, square)
+                        total -= semivariogram_at(coefficients, first_panel, table, square)
                     out[matrix, row, column] = total
 
     return kernel(fill_matrices)

@@ -11,6 +11,7 @@ i, and z_i white noise. With the weights b as the rows of B, and the roots as th
 from functools import partial
 
 import numpy as np
+import scipy
 
 from stbcore.observations.table import Observations
 from stbcore.runtime import Array, Indices, for_each_block, kernel, read_only, scalar_helper, simd
@@ -86,6 +87,15 @@ class VecchiaSolver(Solver):
         squares = (self.weights / self.deviations[:, None])[is_parent] ** 2
         as_parent = np.bincount(self.parents[is_parent], squares, minlength=len(self.parents))
         return self.deviations**-2.0 + as_parent
+
+    def inverse_among(self, chosen: Indices) -> "scipy.sparse.csr_array":
+        count = len(self.parents)
+        rows, places = np.nonzero(self.parents >= 0)
+        entries = (self.weights[rows, places], (rows, self.parents[rows, places]))
+        b = scipy.sparse.csc_array(entries, shape=(count, count))
+        residuals = (scipy.sparse.eye_array(count, format="csc") - b)[:, chosen]
+        white = scipy.sparse.diags_array(1 / self.deviations) @ residuals
+        return scipy.sparse.csr_array(white.T @ white)
 
 
 def _as_matrix(columns: Array) -> Array:

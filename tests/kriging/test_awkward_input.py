@@ -224,7 +224,7 @@ def test_the_mean_of_an_indicator_is_its_probability():
     values = HISTOGRAMS["0 and 1"]
     zeros = (values == 0).sum()
     scores = NormalScores.of(values).linear_scale(values)
-    law = stb.condition(MODEL, sites, scores).predict(TARGETS)
+    law = stb.condition(MODEL, sites, scores, censored=values == 0).predict(TARGETS)
     wanted = stats.norm.sf(stats.norm.ppf(zeros / 200), law.mean, np.sqrt(law.variance))
     found = stb.condition(MODEL, sites, values, marginal="normal-scores").predict(TARGETS)
     np.testing.assert_allclose(found.mean, wanted, atol=1e-3)

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from stbcore.observations.table import Observations
 from stbcore.runtime import Array, Indices
 from stbcore.runtime.progress import Advance
 from stbcore.solvers.base import Singular
@@ -51,33 +52,45 @@ class Subsets:
     def __init__(
         self,
         correlations: TabulatedCorrelations,
-        placed: Array,
+        data: Observations,
         points: Array,
         orders: Sequence[Indices],
     ) -> None:
         self._correlations = correlations
-        self._placed = placed
+        self._data = data
+        self._placed = correlations.place(data)
+        self._errors = correlations.errors(data)
         self._points = points
         self._variable_count = len(orders)
         self._levels = [level for order in orders for level in _levels(points, order)]
 
-    def explained(self, placed: Array, points: Array, advance: Advance) -> Array:
-        """k' C^-1 k, for these targets."""
+    def explained(
+        self,
+        with_data: TabulatedCorrelations,
+        targets: Observations,
+        points: Array,
+        own_variances: Array,
+        advance: Advance,
+    ) -> Array:
+        """k' C^-1 k, for targets at these `points`, whose k is given by `with_data`."""
+        placed = with_data.place(targets)
+        data = with_data.place(self._data)
 
         def variances(subset: _Subset, chosen: Indices) -> Array:
-            k = self._correlations.between(placed[chosen], self._placed[subset.members])
-            return 1 - _sums_of_squares(subset, k.T)
+            k = with_data.between(placed[chosen], data[subset.members])
+            return own_variances[chosen] - _sums_of_squares(subset, k.T)
 
-        return 1 - self._settle(variances, points, advance, of_data=False)
+        return own_variances - self._settle(variances, points, advance, of_data=False)
 
     def inverse_diagonal(self, advance: Advance) -> Array:
         """(C^-1)_ii, which is one over the variance of datum i given the others."""
 
-        def variances(subset: _Subset, chosen: Indices) -> Array:
+        def without_errors(subset: _Subset, chosen: Indices) -> Array:
             identity = np.equal.outer(chosen, subset.members).astype(float)
-            return 1 / _sums_of_squares(subset, identity.T)
+            return 1 / _sums_of_squares(subset, identity.T) - self._errors[chosen]
 
-        return 1 / self._settle(variances, self._points, advance, of_data=True)
+        variances = self._settle(without_errors, self._points, advance, of_data=True)
+        return 1 / (variances + self._errors)
 
     def _settle(
         self,
@@ -137,6 +150,7 @@ class Subsets:
 
         placed = self._placed[members]
         matrix = self._correlations.between(placed, placed)
+        matrix[np.diag_indices(len(members))] += self._errors[members]
         lower, failed_row = scipy.linalg.lapack.dpotrf(
             matrix.T, lower=True, overwrite_a=True, clean=False
         )

@@ -1,0 +1,179 @@
+"""Censored data, against rejection sampling of the exact law."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import stbcore as stb
+from stbcore.kriging import censored as censored_module
+from stbcore.solvers import censoring, truncated
+from tests.helpers import uniform, z_limit
+from tests.kriging import rain
+from tests.kriging.dense import SYSTEMS, conditioned, constants, law
+
+MODEL = stb.Exponential(0.4, variance=4, nugget=0.2)
+SITES = uniform(14)
+TRUTH = stb.simulate(MODEL, SITES, seed=3, method="cholesky")
+LIMIT = np.median(TRUTH)
+BELOW = TRUTH <= LIMIT
+VALUES = np.maximum(TRUTH, LIMIT)
+TARGETS = np.vstack([SITES[BELOW][:2], SITES[BELOW][0] + 0.03, [[0.5, 0.5], [4, 4]]])
+
+
+def by_rejection(errors=0.0, draws=600_000):
+    """Draws of the targets and the censored measurements given the others, if those keep below."""
+    places = np.vstack([TARGETS, SITES[BELOW]])
+    noise = np.r_[np.zeros(len(TARGETS)), np.full(BELOW.sum(), errors**2)]
+    mean, covariance = law(
+        MODEL.covariance_matrix(SITES, SITES) + errors**2 * np.eye(len(SITES)),
+        MODEL.covariance_matrix(SITES, places),
+        MODEL.covariance_matrix(places, places) + np.diag(noise),
+        np.where(BELOW, np.nan, VALUES),
+        constants(len(SITES)),
+        constants(len(places)),
+    )
+    fields = np.random.default_rng(0).multivariate_normal(mean, covariance, draws, method="eigh")
+    return fields[(fields[:, len(TARGETS) :] <= LIMIT).all(axis=1), : len(TARGETS)]
+
+
+@pytest.fixture(scope="module")
+def exact():
+    return by_rejection()
+
+
+def least_p_value(fields, exact):
+    """Of each target's law, and of the difference between two, with Bonferroni's correction."""
+    pairs = [(fields[:, each], exact[:, each]) for each in range(len(TARGETS))]
+    pairs.append((fields[:, 0] - fields[:, 2], exact[:, 0] - exact[:, 2]))
+    return len(pairs) * min(stats.ks_2samp(*pair).pvalue for pair in pairs)
+
+
+@pytest.mark.parametrize("system", ["dense", "iterative"])
+def test_predictions_are_close_to_the_exact_law(system, exact):
+    known = conditioned(system, MODEL, SITES, VALUES, censored=BELOW)
+    found = pickle.loads(pickle.dumps(known.predict(TARGETS))) if system == "dense" else None
+    found = found or known.predict(TARGETS)
+    spread = exact.std(axis=0)
+    assert (np.abs(found.mean - exact.mean(axis=0)) < 0.05 * spread).all()
+    np.testing.assert_allclose(np.sqrt(found.variance), spread, rtol=0.05)
+    assert (np.abs(found.quantile(0.9) - np.quantile(exact, 0.9, axis=0)) < 0.1 * spread).all()
+    assert (found.quantile(1 - 1e-9)[:2] <= LIMIT).all()
+    assert (found.exceedance(LIMIT + 1e-9)[:2] == 0).all()
+
+    at_the_limit = stb.condition(MODEL, SITES, VALUES).predict(TARGETS)
+    assert (at_the_limit.mean[:3] - exact.mean(axis=0)[:3] > 0.5 * spread[:3]).all()
+
+
+@pytest.mark.parametrize("system", ["dense", "iterative"])
+def test_realisations_have_the_exact_law(system, exact):
+    known = conditioned(system, MODEL, SITES, VALUES, censored=BELOW)
+    fields = known.simulate(TARGETS, 1500, seed=1)
+    assert (fields[:, :2] <= LIMIT).all()
+    assert least_p_value(fields, exact) > 1e-4
+    np.testing.assert_allclose(known.simulate(TARGETS, 2, seed=1), fields[:2], atol=1e-6)
+
+
+def test_realisations_fail_without_their_gibbs_sweeps(exact, monkeypatch):
+    def clipped(self, states, count, rng):
+        states.clip(max=0, out=states)
+
+    monkeypatch.setattr(truncated.TruncatedNormal, "sweep", clipped)
+    with pytest.warns(UserWarning, match="has not mixed"):
+        fields = stb.condition(MODEL, SITES, VALUES, censored=BELOW).simulate(TARGETS, 1500, seed=1)
+    assert least_p_value(fields, exact) < 1e-4
+
+
+def test_a_limit_on_a_noisy_measurement_does_not_bind_the_field():
+    known = stb.condition(MODEL, SITES, VALUES, censored=BELOW, errors=1)
+    fields = known.simulate(TARGETS, 1500, seed=1)
+    assert (fields[:, 0] > LIMIT).any()
+    assert least_p_value(fields, by_rejection(errors=1)) > 1e-4
+
+
+@pytest.mark.parametrize("bound", [-40, -8, -0.3, 0, 2, 9])
+def test_one_value_is_drawn_from_its_truncated_normal(bound):
+    from scipy.sparse import csr_array
+
+    law = truncated.TruncatedNormal(csr_array([[1.0]]), np.empty((1, 0)), np.array([1.0 * bound]))
+    state = np.zeros((1, 1))
+    for seed in range(20):
+        law.sweep(state, 1, np.random.default_rng(seed))
+        wanted = stats.truncnorm.isf(np.random.default_rng(seed).random(), -np.inf, bound)
+        assert state.item() == pytest.approx(wanted - bound, rel=1e-3 if bound < -30 else 1e-8)
+
+
+def test_vecchias_factor_serves_many_data(monkeypatch):
+    sites = uniform(400)
+    truth = stb.simulate(MODEL, sites, seed=1, method="cholesky")
+    limit = np.quantile(truth, 0.6)
+    arguments = (MODEL, sites, np.maximum(truth, limit))
+    targets = uniform(30, seed=1)
+    wanted = stb.condition(*arguments, censored=truth <= limit).predict(targets)
+    monkeypatch.setattr(censored_module, "MOST_EXACTLY_CENSORED", 100)
+    known = stb.condition(*arguments, censored=truth <= limit)
+    assert (np.abs(known.predict(targets).mean - wanted.mean) < 0.1 * wanted.variance**0.5).all()
+    fields = known.simulate(targets, 200, seed=1)
+    errors = (fields.mean(axis=0) - wanted.mean) / np.sqrt(wanted.variance / 200)
+    assert np.abs(errors).max() < z_limit(30)
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_dry_gauges_stay_dry(system):
+    rainfall = np.maximum(TRUTH - LIMIT, 0)
+    known = conditioned(system, stb.Exponential(0.4), SITES, rainfall, marginal="normal-scores")
+    assert (known.simulate(SITES, 3, seed=1) == rainfall).all()
+    assert (known.predict(SITES).mean == rainfall).all()
+
+
+def test_realisations_hold_the_rain():
+    ratios = np.array([rain.trial(seed, dry=0.85, gauges=200, cells=24) for seed in range(25)])
+    held, true = ratios[:, :2], ratios[:, 2:]
+    errors = (held - true).mean(axis=0) / stats.sem(held - true)
+    assert np.abs(errors).max() < stats.t.isf(1e-4 / 4, 24)
+    assert (np.abs(held.mean(axis=0) / true.mean(axis=0) - 1) < 0.2).all()
+
+
+def test_a_chain_that_has_not_mixed_says_so():
+    model = stb.Matern(2.5, 0.3)
+    sites = uniform(120)
+    truth = stb.simulate(model, sites, seed=1, method="cholesky")
+    limit = np.quantile(truth, 0.85)
+    known = stb.condition(model, sites, np.maximum(truth, limit), censored=truth <= limit)
+    with pytest.warns(UserWarning, match="102 censored values has not mixed: after"):
+        assert (known.simulate(sites, seed=1)[truth <= limit] <= limit).all()
+    assert any("not mixed" in note for note in known.summarise(2, 1, points=sites).notes)
+
+
+def test_estimates_that_have_not_settled_say_so(monkeypatch):
+    known = stb.condition(MODEL, SITES, VALUES, censored=BELOW)
+    assert not any("settle" in note for note in known.predict(TARGETS).notes)
+    monkeypatch.setattr(censoring, "_MOST_SWEEPS", 1)
+    known = stb.condition(MODEL, SITES, VALUES, censored=BELOW)
+    assert "did not settle" in known.predict(TARGETS).notes[0]
+
+
+def test_the_units_do_not_matter_with_two_variables():
+    def predicted(unit):
+        model = stb.Multivariate([stb.Matern(0.5, 0.3), stb.Matern(1, 0.3, variance=unit**2)], 0.7)
+        values = np.column_stack([np.where(np.arange(14) % 2, TRUTH, np.nan), unit * VALUES / 2])
+        censored = np.column_stack([np.zeros(14, bool), BELOW])
+        found = stb.condition(model, SITES, values, censored=censored).predict(TARGETS)
+        return found.mean / [1, unit], found.variance / [1, unit**2]
+
+    np.testing.assert_allclose(predicted(1e6), predicted(1), atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"censored": np.flatnonzero(BELOW)}, "True or False for each value"),
+        ({"censored": VALUES}, "True or False for each value"),
+        ({"censored": np.ones(14, bool)}, "every value of a variable is censored"),
+        ({"censored": VALUES == VALUES.max(), "marginal": "normal-scores"}, "has no rank"),
+    ],
+)
+def test_bad_censoring_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        stb.condition(MODEL, SITES, VALUES, **options)
