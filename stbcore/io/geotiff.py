@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,8 +39,8 @@ def check_geotiff(places: Places, bands: list[str]) -> None:
         note("the GeoTIFF will have no reference system; --crs names one")
     elif _flavour(definition) is None:
         note(
-            f"a GeoTIFF's keys cannot hold the reference system {definition}, so a GIS may not "
-            "place this one; the system is in its tag crs_wkt, and a .nc file would keep it"
+            f"a GeoTIFF's keys cannot hold the reference system {gis.label(definition)}, so a GIS "
+            "may not place this one; the system is in its tag crs_wkt, and a .nc file would keep it"
         )
 
 
@@ -65,9 +65,9 @@ def write_geotiff(
     system = None
     flavour = _FLAVOURS[0]
     if definition:
-        system = gis.reference_system(definition).to_wkt()
+        system = _for_gdal(gis.reference_system(definition))
         flavour = _flavour(definition) or flavour
-        tags = tags | {"crs_wkt": system}
+        tags = tags | {"crs_wkt": gis.reference_system(definition).to_wkt()}
 
     with _in_memory() as file:
         with file.open(
@@ -121,6 +121,16 @@ def _in_memory() -> Iterator["MemoryFile"]:
         yield file
 
 
+def _for_gdal(system: "CRS") -> str:
+    """WKT 2 leaves out the codes of a compound system's parts, and GDAL then mislabels heights."""
+    from pyproj.exceptions import CRSError
+
+    if system.is_compound:
+        with suppress(CRSError):
+            return system.to_wkt("WKT1_GDAL")
+    return system.to_wkt()
+
+
 def _flavour(definition: str) -> str | None:
     """The first way of storing this reference system from which GDAL gets it back, if any."""
     import rasterio
@@ -128,7 +138,7 @@ def _flavour(definition: str) -> str | None:
     # Tried in metres, to avoid a false error on reading. The keys hold kilometres as well.
     system = gis.reference_system(definition.replace("+units=km", "+units=m"))
     one_cell = {"driver": "GTiff", "width": 1, "height": 1, "count": 1, "dtype": "uint8"}
-    placed = {"crs": system.to_wkt(), "transform": rasterio.Affine.scale(2, -2)}
+    placed = {"crs": _for_gdal(system), "transform": rasterio.Affine.scale(2, -2)}
     for flavour in _FLAVOURS:
         with _in_memory() as file:
             file.open(**one_cell, **placed, geotiff_keys_flavor=flavour).close()

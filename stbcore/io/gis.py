@@ -75,6 +75,11 @@ def definition_in(source: str, text: str | None) -> str | None:
     return system.to_wkt()
 
 
+def label(definition: str) -> str:
+    """For a message. WKT runs to many lines, and so goes by its name."""
+    return repr(reference_system(definition).name) if "[" in definition else definition
+
+
 def is_longitude_latitude(definition: str) -> bool:
     """Those about a rotated pole are not."""
     system = reference_system(definition).to_2d()

@@ -137,8 +137,8 @@ def _follow_cf_conventions(
             _describe(file.variables[name], grid_mapping="crs")
         if "grid_mapping_name" not in mapping:
             note(
-                f"the CF conventions cannot describe {definition}, so the file does not claim to "
-                "follow them; GDAL and pyproj read its system from the attribute crs_wkt"
+                f"the CF conventions cannot describe {gis.label(definition)}, so the file does not "
+                "claim to follow them; GDAL and pyproj read its system from the attribute crs_wkt"
             )
             return
     _describe(file, Conventions="CF-1.8")

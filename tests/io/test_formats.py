@@ -110,6 +110,17 @@ def test_geojson_is_in_degrees_by_default_and_its_links_are_not_followed(tmp_pat
     assert table_of(path).crs is None and "by name" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [('[{"x": 1, "v": 2}]', "is JSON, but not GeoJSON"), ('// A\n{"type": "Point"}', "line 1")],
+)
+def test_other_json_is_not_blamed_on_a_quote(text, message, tmp_path):
+    (tmp_path / "a.json").write_text(text)
+    with pytest.raises(ValueError, match=message) as caught:
+        table_of(tmp_path / "a.json")
+    assert "GeoJSON" in str(caught.value)
+
+
 def test_attributes_named_as_coordinates_never_stand_for_the_geometry(tmp_path, caplog):
     columns = {"X": POINTS[:, 0], "y": POINTS[:, 1] + 1, "z": VALUES, "lon": VALUES}
     table = table_of(write_layer(tmp_path / "a.gpkg", SHAPES, columns))
@@ -241,6 +252,30 @@ def test_a_shapefiles_companion_that_is_cut_short_is_refused(companion, kept, tm
     os.truncate(file, int(kept * file.stat().st_size))
     with pytest.raises(ValueError, match="cut short"):
         table_of(path)
+
+
+@pytest.mark.parametrize("companion", [".shx", ".dbf"])
+def test_a_companion_is_not_taken_for_the_shapefile(companion, tmp_path):
+    with pytest.raises(ValueError, match="name the .shp file"):
+        table_of(sample(tmp_path, "shp").with_suffix(companion))
+
+
+def test_a_number_that_gdal_reads_in_part_is_refused(tmp_path):
+    path = write_layer(tmp_path / "a.shp", SHAPES[:1], {"v": [12.375]})
+    attributes = path.with_suffix(".dbf")
+    attributes.write_bytes(attributes.read_bytes().replace(b"12.375", b"12.3?5"))
+    with pytest.raises(ValueError, match="parsed incompletely"):
+        table_of(path)
+
+
+def test_a_prj_file_in_another_encoding_or_with_no_system(tmp_path, caplog):
+    path = sample(tmp_path, "shp")
+    system = path.with_suffix(".prj")
+    renamed = system.read_text().replace("RD_New", "Réseau").encode("cp1252")
+    system.write_bytes(renamed)
+    assert table_of(path).crs == DUTCH and system.read_bytes() == renamed
+    system.write_text("unknown")
+    assert table_of(path).crs is None and "no known reference system" in caplog.text
 
 
 @pytest.mark.parametrize("suffix", EVERY)

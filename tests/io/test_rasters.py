@@ -21,6 +21,7 @@ TRANSFORMS = {
     "south up": Affine(0.1, 0, 178_000.05, 0, 0.3, 334_000.7),
     "east first": Affine(-40, 0, 178_000, 0, -25, 334_000),
 }
+IN_KILOMETRES = "+proj=aeqd +lon_0=13.1 +lat_0=51.5 +R=6371008.8 +units=km"
 ROTATED = Affine(32, 15, 178_000, 24, -20, 334_000)
 
 
@@ -98,6 +99,16 @@ def test_netcdf_is_read_as_the_geotiff_of_the_same_data(kind, order, tmp_path):
     assert read_raster(path).values_at(corners).tolist() == [11.75, 10.25, 15]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_netcdf_codes_that_its_library_misreads(tmp_path):
+    axes = {"y": [0.0, 1], "x": [0.0, 1]}
+    single = np.float32([[1, -999.9], [3, 4]])
+    path = write_cf(tmp_path / "a.nc", axes, single, missing_value=-999.9)
+    assert read_raster(path).has_data().tolist() == [[True, True], [False, True]]
+    path = write_cf(tmp_path / "b.nc", axes, np.uint8([[0, 255], [1, 2]]))
+    assert read_raster(path).values().tolist() == [[0, 1], [255, 2]]
+
+
 def test_netcdf_slices_and_kilometres(tmp_path):
     axes = {"time": [0.0, 1], "y": np.arange(4.0), "x": np.arange(5.0)}
     path = write_cf(tmp_path / "a.nc", axes, np.array([VALUES, -VALUES]), crs=DUTCH)
@@ -158,6 +169,18 @@ def test_a_map_on_a_rasters_grid_is_that_raster(transform, shape, tmp_path):
     again = read_raster(write_map(tmp_path / "b.nc", raster.grid, raster.crs, raster.values()))
     assert again.crs == DUTCH and np.array_equal(again.values(), raster.values())
     np.testing.assert_allclose(again.grid.axes.steps, [abs(transform.a), -abs(transform.e)])
+
+
+@pytest.mark.parametrize("crs", ["EPSG:7415", "EPSG:2263", "ESRI:54009", IN_KILOMETRES])
+def test_a_map_on_a_rasters_grid_has_its_system(crs, tmp_path, capfd):
+    path = write_tiff(tmp_path / "a.tif", VALUES, crs=crs)
+    capfd.readouterr()
+    raster = read_raster(path)
+    values = raster.values()
+    assert capfd.readouterr().err == ""
+    for name in ("b.tif", "b.nc"):
+        again = read_raster(write_map(tmp_path / name, raster.grid, raster.crs, values))
+        assert pyproj.CRS(again.crs).equals(crs)
 
 
 @pytest.mark.parametrize("suffix", ["tif", "nc"])

@@ -23,6 +23,7 @@ from stbcore.runtime import Array
 if TYPE_CHECKING:
     from netCDF4 import Dataset, Variable
 
+_NO_DATA = {"_FillValue", "missing_value", "valid_range", "valid_min", "valid_max"}
 MOST_BANDS = 100_000  # Chosen: a century of days is 36,525.
 # Words that mark an axis, as a variable's name or as its axis, standard_name or units.
 _LONGITUDE = {"lon", "longitude", "degrees_east", "degree_east", "degrees_e", "degree_e"}
@@ -204,9 +205,24 @@ def _reader(source: Source, slices: list[_Slice]) -> Iterator[ReadWindow]:
 
 
 def _window(file: "Dataset", slices: list[_Slice], band: int, columns: slice, rows: slice) -> Array:
-    """netCDF4 applies the scale, the offset, the fill value and the valid range."""
     _, name, (x, y), others = slices[band]
     dimensions = file[name].dimensions
     wanted = {x: columns, y: rows, **others}
-    values = _numbers(file[name][tuple(wanted[dimension] for dimension in dimensions)])
+    values = _unpacked(file[name], tuple(wanted[dimension] for dimension in dimensions))
     return values if dimensions.index(x) < dimensions.index(y) else values.T
+
+
+def _unpacked(variable: "Variable", index: tuple[object, ...]) -> Array:
+    """netCDF4 applies the scale, the offset, the no-data codes and the valid range."""
+    attributes = set(variable.ncattrs())
+    # It would take a byte of 255 for an unwritten one, though masks often mean "keep" by it.
+    if variable.dtype.itemsize == 1 and not attributes & _NO_DATA:
+        variable.set_auto_mask(False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "WARNING: missing_value not used")
+        values = _numbers(variable[index])
+    # It ignores a code that is given in double precision, for values in single.
+    code = np.asarray(getattr(variable, "missing_value", ""))
+    if variable.dtype == np.float32 and code.dtype == np.float64:
+        values[np.isin(values, code.astype(np.float32))] = np.nan
+    return values

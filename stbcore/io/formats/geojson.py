@@ -24,7 +24,7 @@ def read_geojson(source: Source, encoding: str | None) -> Features:
     text = decode(source.path.read_bytes(), encoding, source.name)
     with source.reading(ValueError, RecursionError):
         document = json.loads(text)
-    if "type" not in document:
+    if not isinstance(document, dict) or "type" not in document:
         raise ValueError(f"{source.name} is JSON, but not GeoJSON; save the table as CSV")
 
     faults = (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError)

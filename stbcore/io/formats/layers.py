@@ -4,6 +4,7 @@ GDAL reads meaning into a path, and tells these formats by their suffix. So it i
 copy under a plain name, in a temporary folder.
 """
 
+import re
 import shutil
 import warnings
 import zipfile
@@ -12,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from stbcore.io import gis
+from stbcore.io import gis, note
 from stbcore.io.formats.features import Features
 from stbcore.io.formats.source import GEOPACKAGE, SHAPEFILE, ZIP_FAULTS, Source
 from stbcore.io.formats.typed import Column, require_room
@@ -21,9 +22,10 @@ from stbcore.runtime import require_memory
 # How well a layer suits, from its type of geometry and the titles of its attributes.
 RankLayer = Callable[[str, list[str]], tuple[int, ...]]
 
-_COMPANIONS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _LENGTH_FIELD = slice(24, 28)  # Of the header of a .shp or .shx file. It counts 16-bit words.
 _MEMORY_PER_BYTE = 4  # Of a .shp file, as shapely's geometries. An estimate.
+_LOSSES = "parsed incompletely|Could not decode|unable to read srs_id|Unable to parse srs_id"
 _STYLES = "layer_styles"  # A table that QGIS adds.
 
 
@@ -38,7 +40,11 @@ def read_layer(source: Source, rank: RankLayer, encoding: str | None) -> Feature
         path = Path(folder, "layer.shp")
         name = _link(source, path) if source.format is SHAPEFILE else _unpack(source, path)
         _check_shapefile(source, path)
-        return _read(source, name, path, None, encoding)
+        has_system = _recode_system(path.with_suffix(".prj"))
+        features = _read(source, name, path, None, encoding)
+        if has_system and features.crs is None:
+            note(f"{name}: its .prj file gives no known reference system, so it has none")
+        return features
 
 
 @contextmanager
@@ -47,9 +53,13 @@ def _through_gdal(source: Source) -> Iterator[None]:
 
     # pyogrio's errors are RuntimeErrors, but for those that it passes on from GDAL.
     faults = (RuntimeError, ValueError, LookupError, ShapelyError)
-    with source.reading(*faults), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Measured .M. geometry")
+    with source.reading(*faults), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
         yield
+    # GDAL only warns when it reads a part of a number, or loses the reference system.
+    for warning in caught:
+        if re.search(_LOSSES, str(warning.message)):
+            raise source.damaged(str(warning.message))
 
 
 def _choose_layer(source: Source, path: Path, rank: RankLayer) -> tuple[str, str]:
@@ -67,9 +77,12 @@ def _choose_layer(source: Source, path: Path, rank: RankLayer) -> tuple[str, str
 
 def _link(source: Source, path: Path) -> str:
     source.refuse_part()
+    if source.path.suffix.lower() == ".shx":  # It opens with the same bytes.
+        raise ValueError(f"{source.name} is an index; name the .shp file that goes with it")
+    path.symlink_to(source.path)
     for suffix in _COMPANIONS:
         spellings = [source.path.with_suffix(each) for each in (suffix, suffix.upper())]
-        found = next(filter(Path.is_file, spellings), source.path if suffix == ".shp" else None)
+        found = next(filter(Path.is_file, spellings), None)
         if found:
             path.with_suffix(suffix).symlink_to(found)
     return source.name
@@ -82,7 +95,7 @@ def _unpack(source: Source, path: Path) -> str:
         stems = [name[: -len(".shp")] for name in members if name.lower().endswith(".shp")]
         names = [PurePosixPath(stem).name for stem in stems]
         place = source.choose("shapefile", names if len(set(names)) == len(names) else stems)
-        wanted = {stems[place].lower() + suffix: suffix for suffix in _COMPANIONS}
+        wanted = {stems[place].lower() + suffix: suffix for suffix in (".shp", *_COMPANIONS)}
         for member in members:
             if member.lower() in wanted:
                 copy = path.with_suffix(wanted[member.lower()])
@@ -107,6 +120,16 @@ def _check_shapefile(source: Source, path: Path) -> None:
             raise source.damaged(f"its {suffix} file is shorter than its header says")
     size = _MEMORY_PER_BYTE * path.stat().st_size
     require_memory(f"reading {source.name}", size, "save a part of it")
+
+
+def _recode_system(path: Path) -> bool:
+    """Whether there is a .prj file. pyogrio fails on one that is not UTF-8."""
+    if not path.exists():
+        return False
+    text = path.read_bytes().decode("utf-8-sig", errors="replace")
+    path.unlink()  # It may be a link to the user's own file.
+    path.write_text(text, "utf-8")
+    return True
 
 
 def _read(

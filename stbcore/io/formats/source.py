@@ -27,8 +27,8 @@ class Format(NamedTuple):
 
 _LAYERS = ("pyogrio", "shapely", "pyproj")
 _ZIP = rb"PK\x03\x04"
-# A brace and a quote, after any byte-order mark. The zeros are those of UTF-16.
-_JSON = rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]*\{[\s\x00]*"'
+# Any bracket, a brace and a quote, after any byte-order mark. The zeros are those of UTF-16.
+_JSON = rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00\[]*\{[\s\x00]*"'
 _TIFF = rb"II[*+]\x00|MM\x00[*+]"
 _NETCDF = rb"CDF[\x01\x02\x05]|\x89HDF"
 
@@ -149,6 +149,8 @@ def _format_of(source: Source) -> Format | None:
         return _format_of_archive(source)
     if found:
         return found
+    if suffix in (".geojson", ".json") and b'"type"' in opening:  # Its reader names the fault.
+        return GEOJSON
     is_binary = re.search(_CONTROL_CHARACTER, opening) and not opening.startswith(_UTF_16_MARKS)
     if is_binary and by_suffix:
         advice = "; if it is .xls or has a password, save it again" if by_suffix is EXCEL else ""

@@ -1,5 +1,6 @@
 """The bands of a GeoTIFF, through rasterio."""
 
+import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -52,10 +53,27 @@ def _opened(source: Source) -> Iterator["DatasetReader"]:
     from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
     with rasterio.Env(), source.reading(RasterioError, CRSError, UnicodeError):
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        quiet = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
+        with quiet, _proj_database_named():
             file = rasterio.open(source.path, driver="GTiff")
         with file:
             yield file
+
+
+@contextmanager
+def _proj_database_named() -> Iterator[None]:
+    """For a system in kilometres, libgeotiff looks only here, and prints an error if it fails."""
+    from rasterio.env import PROJDataFinder
+
+    folder = PROJDataFinder().search_wheel()
+    if not folder or {"PROJ_DATA", "PROJ_LIB"} & set(os.environ):
+        yield
+        return
+    os.environ["PROJ_DATA"] = folder
+    try:
+        yield
+    finally:
+        del os.environ["PROJ_DATA"]
 
 
 def _titles(file: "DatasetReader") -> list[str]:

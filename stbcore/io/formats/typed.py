@@ -13,7 +13,7 @@ from stbcore.io.tables import Dialect, Table
 from stbcore.runtime import Array, require_memory
 
 MOST_CELLS = 50_000_000  # Rows times columns. Chosen.
-_BYTES_PER_CELL = 150  # As a Python number, and then as a string in a list. An estimate.
+_BYTES_PER_CELL = 160  # As a Python number, and then as a string in a list. Measured.
 
 
 @dataclass(frozen=True)
