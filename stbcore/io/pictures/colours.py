@@ -8,6 +8,7 @@ import numpy as np
 
 from stbcore.io.pictures.content import Role
 from stbcore.io.pictures.sheet import logarithmic_ticks, size_of
+from stbcore.io.pictures.words import number
 from stbcore.runtime import Array
 
 if TYPE_CHECKING:
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
 # blank cells, and those that lie under black dots do not reach black.
 _PALETTES = {
     "value": ("viridis", 0, 1),
-    "spread": ("magma_r", 0.02, 0.72),
-    "chance": ("YlGnBu", 0.06, 0.9),
+    "spread": ("magma_r", 0.02, 0.68),
+    "chance": ("YlGnBu", 0.06, 0.76),
 }
 _DIVERGING = "RdYlBu_r"
 # The rest are chosen.
@@ -59,8 +60,9 @@ def scale_for(role: Role, typical: Array, drawn: Array) -> Scale:
         return _diverging(low, high, drawn)
     if is_logarithmic(typical) and role == "value":
         low, high = np.exp(_ends(np.log(typical[typical > 0])))
-        norm: Normalize = LogNorm(low, high, clip=True)
-    elif low >= 0 and _is_skewed(typical):  # With zeros, as rain has.
+        norm: Normalize = LogNorm(low, high)
+    elif 0 <= _LEAST_RATIO * low < high and _is_skewed(typical):  # Rain, say, which has zeros.
+        low = 0.0
         norm = PowerNorm(0.5, low, high)
     else:
         norm = Normalize(low, high)
@@ -121,6 +123,13 @@ def _passed(low: float, high: float, drawn: Array) -> str:
     return "max" if above else "neither"
 
 
+def _square_root_ticks(high: float) -> list[float]:
+    """Zero, and 1, 2 or 5 times a power of ten until those would crowd."""
+    powers = 10.0 ** (np.floor(np.log10(high)) - np.arange(3)[::-1])
+    steps = np.outer(powers, [1, 2, 5]).ravel()
+    return [0, *steps[(high / 30 < steps) & (steps <= high)]]
+
+
 def add_bar(panel: Axes, scale: Scale, label: str) -> None:
     """To the right of the panel, and as tall as it."""
     from matplotlib.cm import ScalarMappable
@@ -132,12 +141,10 @@ def add_bar(panel: Axes, scale: Scale, label: str) -> None:
     strip = panel.inset_axes((1 + _BAR_GAP / width, 1 - length, _BAR_WIDTH / width, length))
     colours = ScalarMappable(scale.norm, scale.cmap)
     bar = panel.figure.colorbar(colours, strip, extend=scale.extend, label=label)
-    low, high = strip.get_ylim()
     if isinstance(scale.norm, LogNorm):
         logarithmic_ticks(strip.yaxis)
     elif isinstance(scale.norm, PowerNorm):
-        evenly = low + (high - low) * np.linspace(0, 0.95, 5) ** 2
-        bar.set_ticks(sorted({float(f"{each:.1g}") for each in evenly}))
-        strip.set_ylim(low, high)
+        ticks = _square_root_ticks(strip.get_ylim()[1])
+        bar.set_ticks(ticks, labels=list(map(number, ticks)))
     else:
         bar.locator = MaxNLocator(6 if height > 1.6 else 5, steps=[1, 2, 5, 10])

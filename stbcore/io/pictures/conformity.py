@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SIZE = (2.2, 2.0)
+_SIZE = (2.2, 2.1)
 # What lies along the diagnostics whose horizontal axis is a length.
 _LENGTHS = {
     "envelope": "distance",
@@ -102,7 +102,7 @@ def _draw_spread(panel: Axes, found: Conformity) -> None:
     ratios = found.curves.std(axis=0, ddof=1) / found.exact_spread
     panel.axhline(1, color=BLUE, label="exact")
     panel.plot(found.distance, ratios, "o-", markersize=3, color=RED, label="realisations")
-    panel.set(ylabel="semivariograms' spread over the exact one")
+    panel.set(ylabel="curves' spread over the exact one")
     panel.set_ylim(0, max(2, 1.1 * ratios.max()))
 
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from stbcore.io.pictures.words import Quantity, number
+from stbcore.io.pictures.words import Quantity, lowered, number
 from stbcore.runtime import Array, Indices, one_of
 
 Mask = NDArray[np.bool_]
@@ -69,6 +69,10 @@ class Map:
         if self.kind == "exceedance":
             return f"Chance of exceeding {self.variable.amount(self.level)}"
         return "Median" if self.level == 0.5 else f"{number(100 * self.level, 12)}% quantile"
+
+    def heading(self, several: bool) -> str:
+        """Its title, which names the variable if there are `several`."""
+        return f"{self.variable.name}: {lowered(self.title)}" if several else self.title
 
     @property
     def label(self) -> str:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The greatest width and height of a panel, by the number of them in a row.
-_ROOM = {1: (5.4, 4.4), 2: (2.7, 3.2), 3: (1.9, 2.5)}
+_ROOM = {1: (5.4, 4.4), 2: (2.7, 3.2), 3: (2.0, 2.5)}
 _WIDE = 0.55  # Height over width. Up to three flatter maps go one above another.
 _MOST_FOR_COLOURS = 20_000  # Targets of each view. Chosen.
 
@@ -103,7 +103,8 @@ def _draw_panels(
     rows = _rows(groups, views)
     columns = max(map(len, rows)) * len(views)
     sizes = panel_sizes(views, *_ROOM[min(columns, 3)])
-    only_values = all(role == "value" for _, role in scales)
+    # Dense data are marked once for each variable, on a map of its uncertainty if there is one.
+    marked = [min(group, key=lambda each: each.role == "value") for group in groups]
     for row, maps in enumerate(rows):
         cells = [(each, index) for each in maps for index in range(len(views))]
         for column, (each, index) in enumerate(cells):
@@ -112,19 +113,22 @@ def _draw_panels(
             panel = sheet.panel(row, column, *sizes[index])
             draw_targets(panel, view, sites, targets[index], targets[index].values(each), scale)
             if each.variable in data:
-                is_value = each.role == "value"
-                # A quantile is not meant to match the data.
-                colours = scale if is_value and each.kind != "quantile" else None
-                dots = only_values or not is_value
-                draw_data(sheet, panel, view, data[each.variable], colours, dots)
+                like_data = each.role == "value" and each.kind != "quantile"
+                colours = scale if like_data else None
+                draw_data(sheet, panel, view, data[each.variable], colours, each in marked)
             label_view(panel, view, views)
-            _mark_cuts(sheet, panel, view, views)
-            panel.set_title(_title(each, view, index == 0, len(groups) > 1))
+            heading = each.heading(several=len(groups) > 1)
             if len(views) == 1:
-                beneath = row + 1 < len(rows) and column < len(rows[row + 1])
-                _drop_repeated_labels(panel, across=beneath, up=column > 0)
-            following = [other for other, _ in cells[column + 1 : column + 2]]
-            if not any(other.role == each.role for other in following):
+                panel.set_title(f"{heading}\n{view.where}".strip())
+            else:
+                sheet.headings[row] = heading
+                panel.set_title(view.where)
+                _mark_cuts(sheet, panel, view, views)
+            beneath = row + 1 < len(rows) and column < len(rows[row + 1]) * len(views)
+            beside = column > 0 and cells[column - 1][1] == index
+            _drop_repeated_labels(panel, across=beneath, up=beside)
+            last = column + 1 == len(cells)
+            if last or cells[column + 1][0].role != each.role:
                 add_bar(panel, scale, each.label)
 
 
@@ -138,6 +142,8 @@ def _rows(groups: list[list[Map]], views: list[View]) -> list[list[Map]]:
         length = 1
     else:
         length = 2 if count in (2, 4) or views[0].shape() < 0.8 else max(3, math.isqrt(count))
+    if length > 2:  # Those with one scale go side by side. Two to a row, pairs are as they come.
+        groups = [sorted(group, key=lambda each: each.role != "value") for group in groups]
     return [group[at : at + length] for group in groups for at in range(0, len(group), length)]
 
 
@@ -180,20 +186,13 @@ def label_view(panel: Axes, view: View, views: list[View]) -> None:
         panel.set_xlabel(f"{panel.get_xlabel()}\n{which} exaggeration ×{number(stretch)}")
 
 
-def _title(of: Map, view: View, first: bool, several: bool) -> str:
-    name = f"{of.variable.name}: {of.title[0].lower()}{of.title[1:]}" if several else of.title
-    return "\n".join(filter(None, [name if first else "", view.where]))
-
-
 def _mark_cuts(sheet: Sheet, panel: Axes, view: View, views: list[View]) -> None:
     """Where the other views cross this one."""
     cuts = {axis: cut for other in views for axis, cut in other.cuts.items()}
     for axis, line in zip(view.shown, (panel.axvline, panel.axhline)):
         if axis in cuts:
-            drawn = line(cuts[axis].position, color="0.15", lw=0.5, dashes=(6, 4), zorder=0.9)
+            drawn = line(cuts[axis].position, color="0.15", lw=0.5, dashes=(6, 4))
             sheet.key["where the other views are cut"] = drawn
-    for each in panel.collections[:1]:
-        each.set_zorder(0.5)  # The map lies under those lines, and the data over them.
 
 
 def _drop_repeated_labels(panel: Axes, across: bool, up: bool) -> None:

@@ -21,6 +21,7 @@ _PATCH = 12  # Points. Crowding is judged in squares of this side.
 _COVER = 0.13  # The share of those squares that the markers may take.
 _LARGEST = 18
 _LEAST_COLOURED = 4  # A smaller marker would be all rim.
+_LEAST_HARMLESS = 1
 _LARGEST_DOT = 3.5
 _LEAST_DOT = 0.12
 
@@ -36,9 +37,12 @@ def room_for_each(panel: Axes, view: View, points: Array) -> float:
 
 
 def draw_data(
-    sheet: Sheet, panel: Axes, view: View, data: Data, scale: Scale | None, dots: bool
+    sheet: Sheet, panel: Axes, view: View, data: Data, scale: Scale | None, needed: bool
 ) -> None:
-    """In the colours of the `scale` if there is one and they have room, or else as `dots`."""
+    """In the colours of the `scale` if there is one and they have room, or else as dots.
+
+    Dots that are so dense as to darken the map are drawn only if they are `needed` on this one.
+    """
     data = data.rows(view.holds(data.points))
     if not len(data.values):
         return
@@ -47,18 +51,20 @@ def draw_data(
     if area < _LEAST_DOT:
         sheet.notes.append("The data are too dense to be marked.")
         return
-    if not (coloured or dots):
+    if area < _LEAST_HARMLESS and not needed:
         return
     for censored in (False, True):
-        some = data.rows(data.limits == censored)
-        if not len(some.values):
+        part = data.rows(data.limits == censored)
+        if not len(part.values):
             continue
-        x, y = some.points[:, list(view.shown)].T
+        x, y = part.points[:, list(view.shown)].T
         marker = "v" if censored else "o"
         if scale is not None and coloured:
-            rim: dict = {"edgecolors": "black", "linewidths": area**0.5 / 9}
+            rim: dict = {"edgecolors": _rims(scale, part.values), "linewidths": area**0.5 / 9}
             style: dict = scale.style | {"rasterized": False}
-            panel.scatter(x, y, area, some.values, marker=marker, **rim, **style)
+            panel.scatter(
+                x, y, area * (1.4 if censored else 1), part.values, marker=marker, **rim, **style
+            )
             add_key(sheet, CENSORED if censored else "data, in the map's colours", marker, "0.8")
         else:
             size = min(area / 1.5, _LARGEST_DOT) * (2.5 if censored else 1)
@@ -67,6 +73,13 @@ def draw_data(
             panel.scatter(x, y, size, fill, marker=marker, rasterized=len(x) > 2000, **rim)
             label = "sites of censored data" if censored else "sites of data"
             add_key(sheet, label, marker, fill, 4 if censored else 2)
+
+
+def _rims(scale: Scale, values: Array) -> list[str]:
+    """White round the dark markers, and black round the rest."""
+    within = values.clip(scale.norm.vmin, scale.norm.vmax)
+    brightness = scale.cmap(scale.norm(within))[:, :3] @ [0.3, 0.6, 0.1]  # Roughly, to the eye.
+    return ["white" if each < 0.4 else "black" for each in brightness]
 
 
 def add_key(sheet: Sheet, label: str, marker: str, fill: str, size: float = 4.5) -> None:

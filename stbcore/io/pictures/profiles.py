@@ -15,7 +15,7 @@ from stbcore.io.pictures.markers import CENSORED, add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, RED, Sheet, logarithmic_ticks
 from stbcore.io.pictures.targets import MOST_DOTS, targets_in
 from stbcore.io.pictures.views import View
-from stbcore.io.pictures.words import Quantity, number
+from stbcore.io.pictures.words import Quantity, lowered, number
 from stbcore.runtime import Array, Indices
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def draw_profiles(
     numbers = numbers[numbers >= 0]
     along = sites.coordinates(numbers)[:, view.shown[0]]
     line = _Line(sheet, np.sort(along), numbers[along.argsort()])
+    several = len(groups) > 1
     panels: list[Axes] = []
     for maps in groups:
         variable = maps[0].variable
@@ -43,21 +44,21 @@ def draw_profiles(
             line.draw_values(panels[-1], maps)
             if variable in data:
                 _draw_data(sheet, panels[-1], view, data[variable])
-            panels[-1].set(ylabel=variable.label, title=view.where or variable.name)
+            panels[-1].set(ylabel=variable.label, title=maps[0].heading(several))
             _suit_skewed_values(panels[-1], line, maps)
         for each in maps:
             if each.role != "value":
                 panels.append(sheet.panel(len(panels), 0, _WIDTH, _HEIGHTS[each.role]))
                 line.draw(panels[-1], each, color=GREY)
                 limits = (-0.03, 1.03) if each.role == "chance" else (0, None)
-                panels[-1].set(ylabel=each.label, title=each.title, ylim=limits)
+                panels[-1].set(ylabel=each.label, title=each.heading(several), ylim=limits)
     for panel in panels:
         view.label(panel)
     for panel in panels[:-1]:
         panel.set_xlabel("")
         panel.tick_params(labelbottom=False)
-    if len(panels) == 1:
-        panels[0].set_title(view.where)
+    if view.where:
+        sheet.headings[0] = view.where
 
 
 class _Line:
@@ -74,7 +75,7 @@ class _Line:
         values = curve.at(self.numbers)
         (drawn,) = panel.plot(self.along, values, color=color, ls=style, lw=width, marker=marker)
         if curve.role == "value":
-            self.sheet.key[curve.title[0].lower() + curve.title[1:]] = drawn
+            self.sheet.key[lowered(curve.title)] = drawn
 
     def draw_values(self, panel: Axes, maps: list[Map]) -> None:
         centres = [each for each in maps if each.role == "value" and each.level is None]

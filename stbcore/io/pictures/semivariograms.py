@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import scipy
 
-from stbcore.diagnostics.pairs import Pairs, cone_of
+from stbcore.diagnostics.pairs import Pairs
 from stbcore.diagnostics.semivariogram import Semivariogram, semivariogram
 from stbcore.io.frame import Frame
 from stbcore.io.pictures.colours import add_bar, scale_for
 from stbcore.io.pictures.content import some
 from stbcore.io.pictures.markers import add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, RED, Sheet, styled
-from stbcore.io.pictures.words import Quantity, coordinates, distance_in, listed
+from stbcore.io.pictures.words import Quantity, coordinates, distance_in, listed, lowered
 from stbcore.models.base import Model
 from stbcore.models.coregionalisation import AnyModel, Structure
 from stbcore.runtime import Array, read_only
@@ -114,7 +114,10 @@ def draw_semivariograms(
         _draw_estimate(sheet, panel, estimate)
         if model is not None:
             curve = _model_curve(model, pair, points[few if len(few) > 1 else slice(99)], lags)
-            (sheet.key["model"],) = panel.plot(*curve, color=RED, zorder=1)
+            label = (
+                "model" if _is_isotropic(model) else "model, in the directions of the data's pairs"
+            )
+            (sheet.key[label],) = panel.plot(*curve, color=RED, zorder=1)
         _label(panel, variables[i], variables[j], distance, lags.edges[-1])
         panel.set_title(title)
 
@@ -127,7 +130,7 @@ def draw_semivariograms(
             if count == 1:
                 draw(0, 1, (0, 0), lags, title)
             else:
-                draw(count, i, (i, i), lags, f"{variable.name}: {title.lower()}")
+                draw(count, i, (i, i), lags, f"{variable.name}: {lowered(title)}")
     if count == 1 and points.shape[1] > 1 and not sphere:
         panel = sheet.panel(0, 2 if solid else 1, size[1], size[1])
         _draw_by_direction(panel, frame, points, columns[0], edges[-1], variables[0])
@@ -183,12 +186,11 @@ def _model_curve(
     """
     at_lags = partial(_at_lags, model, pair)
     dim = points.shape[1]
-    isotropic = all(Structure.of(part).pairs[0][0].ratios is None for part in model.parts)
-    if isotropic or lags.direction is not None:
+    if _is_isotropic(model) or lags.direction is not None:
         distances = np.linspace(0, lags.edges[-1], 300)
         direction = np.eye(dim)[0] if lags.direction is None else lags.direction
         return distances, at_lags(np.outer(distances, direction))
-    pairs = Pairs(read_only(points), read_only(lags.edges), cone_of(None, 0, dim))
+    pairs = Pairs(read_only(points), read_only(lags.edges))
     bins = len(lags.edges) - 1
     sums = np.zeros((3, bins))
     for block in pairs.blocks():
@@ -197,6 +199,10 @@ def _model_curve(
         sums += [np.bincount(bin_of_pair, each, bins) for each in (None, block.distances, gamma)]
     counts, distances, gamma = sums[:, sums[0] > 0]
     return np.r_[0, distances / counts], np.r_[at_lags(np.zeros((1, dim))), gamma / counts]
+
+
+def _is_isotropic(model: AnyModel) -> bool:
+    return all(Structure.of(part).pairs[0][0].ratios is None for part in model.parts)
 
 
 def _at_lags(model: AnyModel, pair: tuple[int, int], lags: Array) -> Array:

@@ -31,8 +31,12 @@ GREY = "0.35"
 _TYPE = 8  # Points.
 _PANEL_TITLE_TYPE = 9
 _TITLE_TYPE = 11
-_GAP = 0.14  # Between panels' labels, and around the sheet.
+_GAP = 0.14  # Between rows, and around the sheet.
+_COLUMN_GAP = 0.24  # Wider, so that a colour bar's label is not read as the next panel's.
+_HEADING_WIDTH = 4.5
 _TICK_GAP = 0.11  # The least between the labels of two ticks along x.
+# The multiples of each power of ten that are labelled, up to so many decades.
+_LOGARITHMIC_STEPS = {1.3: (1, 2, 3, 5), 2.2: (1, 2, 5), 3.2: (1, 3), np.inf: (1,)}
 _STYLE = {
     "text.parse_math": False,  # Users' text stays text.
     "font.size": _TYPE,
@@ -74,6 +78,7 @@ class Sheet:
         self._cells: dict[tuple[int, int], Axes] = {}
         self.key: dict[str, Artist] = {}
         self.notes: list[str] = []
+        self.headings: dict[int, str] = {}  # Of rows.
 
     def panel(self, row: int, column: int, width: float, height: float) -> Axes:
         panel = self._figure.add_axes((0, 0, width, height))
@@ -86,7 +91,10 @@ class Sheet:
             panel = self._cells[cell]
             _fit_text(panel, f"({_letter(index)}) " if len(self._cells) > 1 else "")
             _thin_ticks(panel.xaxis)
-            _thin_ticks(panel.yaxis)
+            for each in (panel, *panel.child_axes):
+                _thin_ticks(each.yaxis)
+        for row, text in self.headings.items():
+            _add_heading(self._cells[row, 0], text)
         boxes, width, height = self._arranged()
 
         figure = self._figure
@@ -123,7 +131,7 @@ class Sheet:
             right[column] = max(right[column], x1)
             up[row] = max(up[row], y1 - top)
             down[row] = max(down[row], top - y0)
-        ends = np.cumsum(left + right + _GAP) - _GAP
+        ends = np.cumsum(left + right + _COLUMN_GAP) - _COLUMN_GAP
         depths = np.cumsum(up + down + _GAP) - _GAP
         boxes = {}
         for (row, column), panel in self._cells.items():
@@ -165,7 +173,7 @@ def logarithmic_ticks(axis: Axis) -> None:
     if decades < 0.8:
         axis.set_major_locator(MaxNLocator(4))
     else:
-        steps = (1, 2, 5) if decades < 2.2 else (1, 3) if decades < 3.2 else (1,)
+        steps = next(steps for most, steps in _LOGARITHMIC_STEPS.items() if decades < most)
         axis.set_major_locator(LogLocator(subs=steps, numticks=8))
     axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_formatter(NullFormatter())
@@ -187,6 +195,16 @@ def _fit_text(panel: Axes, letter: str) -> None:
         each.set_ylabel(wrapped(each.get_ylabel(), height + 0.4, _TYPE))
 
 
+def _add_heading(panel: Axes, text: str) -> None:
+    """Above the panel's title. It may run on over the next panels, so it claims height alone."""
+    rise = 72 * (_inches(panel)[3] - size_of(panel)[1]) + 4
+    text = wrapped(text, _HEADING_WIDTH, _PANEL_TITLE_TYPE)
+    style: dict = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+    style |= {"size": _PANEL_TITLE_TYPE, "weight": "bold"}
+    panel.annotate(text, (0, 1), (0, rise), in_layout=False, **style)
+    panel.annotate(" \n" * text.count("\n") + " ", (0, 1), (0, rise), **style)
+
+
 def _thin_ticks(axis: Axis) -> None:
     """Drop every other tick until their labels stand apart."""
     while True:
@@ -199,9 +217,8 @@ def _thin_ticks(axis: Axis) -> None:
         if all(after[0] - before[1] >= least for before, after in itertools.pairwise(spans)):
             return
         places = list(shown)
-        # Keep the rounder half, which is the one with zero if there is one.
         halves = (places[::2], places[1::2])
-        axis.set_ticks(min(halves, key=lambda half: (0 not in half, -len(half))))
+        axis.set_ticks(halves[1] if 0 in halves[1] else halves[0])
 
 
 def _inches(artist: Artist) -> Array:

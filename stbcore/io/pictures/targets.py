@@ -23,6 +23,7 @@ MOST_DOTS = 200_000
 _MOST_CELLS = 1500  # Along each axis of a map.
 _MOST_FOR_HULL = 20_000
 _EMPTIEST_LATTICE = 10  # Cells for each point.
+_FAR = 3  # Times the median distance from a target to its nearest datum.
 _FEWEST_WITHIN = 10  # Targets. Fewer cannot set the colours.
 
 
@@ -83,24 +84,23 @@ def draw_targets(
     if targets.centres:
         panel.pcolormesh(*map(cell_edges, targets.centres), values.T, **scale.style)
     elif len(values):
-        draw_dots(panel, view, sites.coordinates(targets.numbers), values, scale, cover=1.2)
+        draw_dots(panel, view, sites.coordinates(targets.numbers), values, scale, cover=0.6)
 
 
 def draw_dots(
     panel: Axes, view: View, points: Array, values: Array, scale: Scale, cover: float
 ) -> None:
     """`cover` is the dots' area over that of the part of the panel that they occupy."""
-    area = np.clip(cover * room_for_each(panel, view, points), 0.6, 36)
-    rim = area**0.5 / 18 if area > 8 and cover < 1 or area == 36 else 0
+    area = np.clip(cover * room_for_each(panel, view, points), 0.6, 28)
+    rim = area**0.5 / 18 if area > 8 else 0
     x, y = points[:, list(view.shown)].T
     panel.scatter(x, y, area, values, edgecolors="0.3", linewidths=rim, **scale.style)
 
 
 def within_survey(targets: Array, data: Array) -> Mask:
-    """The targets that are no more than twice as far from a datum as is usual among the data.
+    """The targets in the data's convex hull, but for those that are unusually far from any datum.
 
-    What is usual is the median over the targets in the data's convex hull. So the ground between
-    survey lines counts, and a bay that the hull spans does not.
+    So the ground between survey lines counts, and a bay that the hull spans does not.
     """
     centre = data.mean(axis=0)
     extent = np.ptp(data, axis=0)
@@ -116,7 +116,7 @@ def within_survey(targets: Array, data: Array) -> Mask:
     distances, _ = scipy.spatial.KDTree(data, balanced_tree=False).query(targets)
     usual = np.median(distances[inside])
     # Where most targets are data, as when a raster's gaps are filled, the hull alone decides.
-    return distances <= 2 * usual if usual > 1e-9 else inside
+    return inside & (distances <= _FAR * usual) if usual > 1e-9 else inside
 
 
 def _in_hull(targets: Array, data: Array) -> Mask:

@@ -15,7 +15,7 @@ from stbcore.io.pictures.maps import label_view, panel_sizes
 from stbcore.io.pictures.markers import CENSORED, add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, Sheet, logarithmic_ticks, styled
 from stbcore.io.pictures.targets import MOST_DOTS, draw_dots
-from stbcore.io.pictures.views import View, in_one_piece, limits_of
+from stbcore.io.pictures.views import View, east_of, in_one_piece, limits_of
 from stbcore.io.pictures.words import Quantity, coordinates, counted, listed
 from stbcore.runtime import Array
 
@@ -51,8 +51,12 @@ def draw_validation(
     subtitle : str
         A line under the title.
     """
+    everywhere = np.vstack([each.points for each in data.values()])
+    views = _views(frame, everywhere)
+    west = views[0].limits[0].mean() - 180
     sheet = Sheet()
     for row, (variable, observed) in enumerate(data.items()):
+        points = east_of(west, observed.points, views[0].names)
         scored = np.isfinite(observed.values) & np.isfinite(predicted[variable])
         observed = observed.rows(scored)
         expected = predicted[variable][scored]
@@ -67,8 +71,8 @@ def draw_validation(
         exact = ~observed.limits
         if exact.any():
             errors = (expected - observed.values)[exact]
-            _write_measures(panel, variable, errors)
-            _draw_errors(sheet, row, frame, variable, observed.points[exact], errors)
+            panel.set_title(f"{panel.get_title()}\n{_measures(variable, errors)}")
+            _draw_errors(sheet, row, views, variable, points[scored][exact], errors)
         if not exact.all():
             sheet.notes.append("The errors and their measures leave out the censored data.")
     names = listed([variable.name for variable in data])
@@ -108,46 +112,48 @@ def _draw_observed(sheet: Sheet, panel: Axes, observed: Data, predicted: Array) 
         panel.locator_params(nbins=6, steps=[1, 2, 5, 10])
 
 
-def _write_measures(panel: Axes, variable: Quantity, errors: Array) -> None:
-    lines = [
-        counted(len(errors), "datum", "data"),
-        f"RMSE {variable.amount(np.sqrt(np.mean(errors**2)), 3)}",
-        f"mean error {variable.amount(errors.mean(), 2)}",
-    ]
-    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
-    panel.text(0.04, 0.96, "\n".join(lines), va="top", transform=panel.transAxes, bbox=backing)
+def _measures(variable: Quantity, errors: Array) -> str:
+    error = variable.amount(np.sqrt(np.mean(errors**2)), 3)
+    return f"RMSE {error}, from {counted(len(errors), 'datum', 'data')}"
+
+
+def _views(frame: Frame, points: Array) -> list[View]:
+    """Beyond two dimensions, all the points are seen from above and from their longer side."""
+    dim = points.shape[1]
+    names = coordinates(frame, dim)
+    limits = limits_of(in_one_piece(Points(points), names), names)
+    planes: list[tuple[int, ...]] = [(0,) if dim == 1 else (0, 1)]
+    if dim > 2:
+        planes.append((int(np.ptp(limits[:2], axis=1).argmax()), 2))
+    return [View(names, limits, plane) for plane in planes]
 
 
 def _draw_errors(
-    sheet: Sheet, row: int, frame: Frame, variable: Quantity, points: Array, errors: Array
+    sheet: Sheet, row: int, views: list[View], variable: Quantity, points: Array, errors: Array
 ) -> None:
-    """Beyond two dimensions, the points are seen from above and from one side."""
-    names = coordinates(frame, points.shape[1])
-    sites = in_one_piece(Points(points), names)
-    limits = limits_of(sites, names)
     label = variable.called("predicted − observed")
     scale = scale_for_errors(errors)
+    title = f"Errors\nmean {variable.amount(errors.mean(), 2)}"
     order = some(len(errors), MOST_DOTS)
     if len(order) <= _MOST_SORTED:
         order = np.abs(errors).argsort()
-    points = sites.coordinates(order)
+    points = points[order]
     errors = errors[order]
-    if len(names) == 1:
+    if len(views[0].shown) == 1:
         panel = sheet.panel(row, 1, 1.4 * _SIDE, _SIDE)
         panel.axhline(0, color=GREY, linewidth=0.7)
         area = np.clip(6e3 / len(errors), 1, 12)
         panel.scatter(points[:, 0], errors, area, BLUE, alpha=0.7, linewidths=0, rasterized=True)
-        panel.set(ylabel=label, title="Errors")
-        View(names, limits, (0,)).label(panel)
+        panel.set(ylabel=label, title=title)
+        views[0].label(panel)
         return
-    titles = {(0, 1): "Errors"}
-    if len(names) > 2:
-        titles = {(0, 1): "Errors, seen from above", (0, 2): "Errors, seen from the side"}
-    views = [View(names, limits, shown) for shown in titles]
+    titles = [title]
+    if len(views) > 1:
+        titles = [title.replace("Errors", "Errors, from above", 1), "Errors, from the side"]
     sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else _SIDE, _SIDE)
-    for column, (view, size, title) in enumerate(zip(views, sizes, titles.values()), 1):
-        panel = sheet.panel(row, column, *size)
+    for index, view in enumerate(views):
+        panel = sheet.panel(row, 1 + index, *sizes[index])
         draw_dots(panel, view, points, errors, scale, cover=0.35)
         label_view(panel, view, views)
-        panel.set_title(title)
+        panel.set_title(titles[index])
     add_bar(panel, scale, label)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,20 +13,22 @@ import numpy as np
 from stbcore.fields.sites import Points, Sites
 from stbcore.io.names import holding
 from stbcore.io.pictures.content import Mask, some
+from stbcore.io.pictures.sheet import size_of
 from stbcore.io.pictures.words import Quantity, number
 from stbcore.io.units import DEGREE, factor
 from stbcore.runtime import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
 
 # All are chosen.
 _SLAB = 0.025  # A section shows what lies within this share of the extent, to either side.
 _MARGIN = 0.03  # Around scattered points, as a share of their extent.
 _MOST_CUTS = 200  # That are tried along an axis.
-_FLATTEST_SECTION = 0.35  # Height over width. A flatter section is exaggerated.
+_FLATTEST_SECTION = 0.45  # Height over width. A flatter section is exaggerated.
 _FLATTEST_PLAN = 0.08
+_TICK_SPACING = 0.42  # Inches, at the least.
+_DIGIT = 0.072  # Inches.
 _FREE_SHAPE = 0.7  # Where the two axes' units cannot be compared.
 
 
@@ -61,7 +64,7 @@ class View:
 
     @property
     def where(self) -> str:
-        """Such as "Plan at z = 40 m". It is empty if nothing is cut."""
+        """Such as "Plan at z = 40 m", for a title. It is empty if nothing is cut."""
         if not self.cuts:
             return ""
         name = "Section" if self.vertical else "Plan" if len(self.shown) == 2 else "Line"
@@ -69,7 +72,8 @@ class View:
             f"{self.names[axis].name} = {self.names[axis].amount(cut.position)}"
             for axis, cut in self.cuts.items()
         ]
-        return f"{name} at {', '.join(cuts)}"
+        between = "\n" if len(self.shown) == 2 else " "
+        return f"{name} at{between}{', '.join(cuts)}"
 
     @property
     def true_shape(self) -> float | None:
@@ -102,7 +106,9 @@ class View:
 
     def label(self, panel: Axes) -> None:
         """Set the panel's limits, ticks and labels."""
-        for index, axis in zip(self.shown, (panel.xaxis, panel.yaxis)):
+        from matplotlib.ticker import MultipleLocator
+
+        for index, axis, inches in zip(self.shown, (panel.xaxis, panel.yaxis), size_of(panel)):
             name = self.names[index]
             low, high = self.limits[index]
             if axis is panel.xaxis:
@@ -111,12 +117,12 @@ class View:
                 panel.set_ylim(high, low)
             else:
                 panel.set_ylim(low, high)
+            step = _tick_step(low, high, inches, axis is panel.xaxis)
             if _is_geographic(name):
-                axis.set_label_text(name.name)
-                _degree_ticks(axis, name.name, high - low)
-            else:
-                axis.set_label_text(name.label)
-                panel.locator_params("x" if axis is panel.xaxis else "y", steps=[1, 2, 5, 10])
+                step = next((each for each in (30, 60, 90) if each / 2 < step <= each), step)
+                axis.set_major_formatter(partial(_in_degrees, name.name))
+            axis.set_major_locator(MultipleLocator(step))
+            axis.set_label_text(name.name if _is_geographic(name) else name.label)
 
 
 def views_of(sites: Sites, names: Sequence[Quantity], data: Array | None) -> list[View]:
@@ -218,15 +224,20 @@ def _is_geographic(name: Quantity) -> bool:
     return name in (("longitude", DEGREE), ("latitude", DEGREE))
 
 
-def _degree_ticks(axis: Axis, name: str, span: float) -> None:
-    from matplotlib.ticker import MultipleLocator
+def _tick_step(low: float, high: float, inches: float, across: bool) -> float:
+    """A round step that leaves room for the labels, with two ticks at least."""
+    span = high - low
+    decimals = max(1 - math.floor(math.log10(span)), 0)
+    digits = max(len(f"{end:.{decimals}f}") for end in (low, high))
+    spacing = max(_TICK_SPACING, _DIGIT * (digits + 2) if across else 0)
+    step = _round_up(span * spacing / inches)
+    while math.floor(high / step) <= math.ceil(low / step):
+        step = _round_up(step / 3)
+    return step
 
-    def written(degrees: float, _: float) -> str:
-        degrees = round((degrees + 180) % 360 - 180, 9)
-        sides = "WE" if name == "longitude" else "SN"
-        side = "" if degrees % 180 == 0 else sides[int(degrees > 0)]
-        return f"{number(abs(degrees), 9)}°{side}"
 
-    step = 60 if span > 240 else 30 if span > 120 else _round_up(span / 7)
-    axis.set_major_locator(MultipleLocator(step))
-    axis.set_major_formatter(written)
+def _in_degrees(name: str, degrees: float, _: float) -> str:
+    degrees = round((degrees + 180) % 360 - 180, 9)
+    sides = "WE" if name == "longitude" else "SN"
+    side = "" if degrees % 180 == 0 else sides[int(degrees > 0)]
+    return f"{number(abs(degrees), 9)}°{side}"

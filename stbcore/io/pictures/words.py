@@ -7,7 +7,7 @@ import numpy as np
 
 from stbcore.io.frame import Frame, axis_names
 from stbcore.io.names import written_unit
-from stbcore.io.units import DEGREE, Unit, unit_in
+from stbcore.io.units import DEGREE, Unit, is_length, unit_in
 from stbcore.models.coregionalisation import AnyModel, Structure
 
 # Those that are not written as their classes' names are.
@@ -32,11 +32,14 @@ class Quantity(NamedTuple):
         """From a column's title. A unit that ends the title is not said twice."""
         column = column or "value"
         written = written_unit(column)
-        if not (unit and written):
+        stated = unit_in(column)
+        converted = is_length(stated) and is_length(unit)
+        if not (unit and (stated == unit or converted)):
             return cls(column, unit)
         name = column[: column.rfind(written)].rstrip(" _./,([")
-        if unit_in(column) == unit != DEGREE and column.endswith((")", "]")):
-            unit = written  # The user's own spelling, such as g/t or mS/m.
+        set_apart = column.endswith((")", "]")) or "," in column
+        if set_apart and unit != DEGREE and not converted:
+            unit = written.strip()  # The user's own spelling, such as g/t or mS/m.
         return cls(name or column, unit)
 
     @property
@@ -90,6 +93,10 @@ def counted(count: int, one: str, several: str) -> str:
     return f"{count:,} {one if count == 1 else several}"
 
 
+def lowered(title: str) -> str:
+    return title[:1].lower() + title[1:]
+
+
 def listed(names: list[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
@@ -98,8 +105,16 @@ def listed(names: list[str]) -> str:
 def wrapped(text: str, inches: float, points: float) -> str:
     """Broken into lines of about that length, for type of that size."""
     letters = max(int(inches * 72 / (0.56 * points)), 12)  # A letter is about 0.56 em wide.
-    lines = [textwrap.fill(line, letters, max_lines=_MOST_LINES) for line in text.splitlines()]
-    return "\n".join(lines)
+    return "\n".join(_in_even_lines(line, letters) for line in text.splitlines())
+
+
+def _in_even_lines(text: str, letters: int) -> str:
+    """As narrow as it can be without a further line, so that no word is left alone."""
+    count = len(textwrap.wrap(text, letters))
+    longest_word = max(map(len, text.split()), default=letters)
+    while 1 < count == len(textwrap.wrap(text, letters - 1)) and letters > longest_word:
+        letters -= 1
+    return textwrap.fill(text, letters, max_lines=_MOST_LINES)
 
 
 def describe(model: AnyModel) -> str:
