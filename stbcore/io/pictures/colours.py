@@ -27,6 +27,8 @@ _DIVERGING = "RdYlBu_r"
 _TAIL = 0.005  # This share of the values may lie beyond each end of a scale,
 _NEAR = 0.1  # unless the last of them is within this share of its length.
 _SLIGHT = 0.01  # A sign matters if it takes more than this share of the scale.
+_LEAST_STRENGTH = 0.6  # Of the colour at the end of a diverging scale's shorter side.
+_SHADES = 256
 _SKEW = 3  # Skewed values reach this many times as far above their median as below it.
 _LEAST_RATIO = 8  # Of a logarithmic scale's ends.
 _MOST_RATIO = 1e5
@@ -43,6 +45,11 @@ class Scale(NamedTuple):
     extend: str
 
     @property
+    def rim(self) -> str:
+        """The colour that sets a marker off from most of this scale."""
+        return "black" if self.cmap.name == _DIVERGING else "white"
+
+    @property
     def style(self) -> dict:
         return {"norm": self.norm, "cmap": self.cmap, "rasterized": True}
 
@@ -51,7 +58,7 @@ def scale_for(role: Role, typical: Array, drawn: Array) -> Scale:
     """Colours that suit the `typical` values. Its bar shows if other `drawn` ones lie beyond."""
     from matplotlib.colors import LogNorm, Normalize, PowerNorm
 
-    palette = _palette(*_PALETTES[role])
+    palette = _palette(role)
     typical = typical[np.isfinite(typical)]
     if role == "chance" or not typical.size:
         return Scale(Normalize(0, 1), palette, "neither")
@@ -74,6 +81,14 @@ def scale_for_errors(errors: Array) -> Scale:
     sizes = np.abs(errors) if errors.size else np.zeros(1)
     reach = np.quantile(sizes, 0.98) or sizes.max() or 1.0
     return _diverging(-reach, reach, errors)
+
+
+def scale_from_zero(values: Array) -> Scale:
+    """Linear, for semivariances."""
+    from matplotlib.colors import Normalize
+
+    _, high = _ends(np.append(values[np.isfinite(values)], 0))
+    return Scale(Normalize(0, high), _palette("value"), _passed(0, high, values))
 
 
 def is_logarithmic(values: Array) -> bool:
@@ -100,19 +115,27 @@ def _ends(values: Array) -> tuple[float, float]:
 
 
 def _diverging(low: float, high: float, drawn: Array) -> Scale:
-    """Zero has the palest colour, and equal steps to either side are equally strong."""
+    """Zero has the palest colour. The shorter side is paler, but never too pale to be seen."""
     from matplotlib.colors import Normalize
 
     reach = max(-low, high)
-    palette = _palette(_DIVERGING, (1 + low / reach) / 2, (1 + high / reach) / 2)
+    below, above = (max(side / reach, _LEAST_STRENGTH) for side in (-low, high))
+    stops = [(1 - below) / 2, 0.5, (1 + above) / 2]
+    places = np.interp(np.linspace(low, high, _SHADES), [low, 0, high], stops)
+    palette = _shades(_DIVERGING, places)
     return Scale(Normalize(low, high), palette, _passed(low, high, drawn))
 
 
-def _palette(name: str, start: float, stop: float) -> Colormap:
+def _palette(role: Role) -> Colormap:
+    name, start, stop = _PALETTES[role]
+    return _shades(name, np.linspace(start, stop, _SHADES))
+
+
+def _shades(name: str, places: Array) -> Colormap:
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap
 
-    return ListedColormap(colormaps[name](np.linspace(start, stop, 256)), name)
+    return ListedColormap(colormaps[name](places), name)
 
 
 def _passed(low: float, high: float, drawn: Array) -> str:
@@ -138,7 +161,7 @@ def add_bar(panel: Axes, scale: Scale, label: str) -> None:
 
     width, height = size_of(panel)
     length = max(_SHORTEST_BAR / height, 1)
-    strip = panel.inset_axes((1 + _BAR_GAP / width, 1 - length, _BAR_WIDTH / width, length))
+    strip = panel.inset_axes((1 + _BAR_GAP / width, 0, _BAR_WIDTH / width, length))
     colours = ScalarMappable(scale.norm, scale.cmap)
     bar = panel.figure.colorbar(colours, strip, extend=scale.extend, label=label)
     if isinstance(scale.norm, LogNorm):
@@ -147,4 +170,8 @@ def add_bar(panel: Axes, scale: Scale, label: str) -> None:
         ticks = _square_root_ticks(strip.get_ylim()[1])
         bar.set_ticks(ticks, labels=list(map(number, ticks)))
     else:
-        bar.locator = MaxNLocator(6 if height > 1.6 else 5, steps=[1, 2, 5, 10])
+        low, high = strip.get_ylim()
+        bins = 7 if height > 1.6 else 5
+        if low < 0 < high:  # Enough for a tick on the shorter side too, if there is room.
+            bins = int(np.clip(2 * (high - low) / min(-low, high), bins, max(bins, 6 * height)))
+        bar.locator = MaxNLocator(bins, steps=[1, 2, 5, 10])

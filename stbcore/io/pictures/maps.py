@@ -14,7 +14,7 @@ from stbcore.io.pictures.content import Data, Map, Role, some
 from stbcore.io.pictures.markers import draw_data
 from stbcore.io.pictures.profiles import draw_profiles
 from stbcore.io.pictures.sheet import Sheet, styled
-from stbcore.io.pictures.targets import Targets, draw_targets, targets_in, within_survey
+from stbcore.io.pictures.targets import MOST_DOTS, Targets, draw_targets, targets_in, within_survey
 from stbcore.io.pictures.views import View, east_of, in_one_piece, limits_of, views_of
 from stbcore.io.pictures.words import Quantity, coordinates, listed, number
 from stbcore.io.reading import Places
@@ -77,7 +77,7 @@ def draw_maps(
         draw_profiles(sheet, views[0], sites, groups, data)
     else:
         _draw_panels(sheet, views, sites, groups, data)
-    if data and views[0].cuts:
+    if views[0].cuts and (data or sites.scattered is not None):
         sheet.notes.append(_slabs(views))
     simulated = any(each.kind in ("realisation", "mean", "deviation") for each in maps)
     method = "Kriging" if not simulated else "Conditional simulation" if data else "Simulation"
@@ -94,6 +94,8 @@ def _draw_panels(
 ) -> None:
     """`groups` has the maps of each variable."""
     targets = [targets_in(view, sites) for view in views]
+    if any(each.centres is None and len(each.numbers) == MOST_DOTS for each in targets):
+        sheet.notes.append(f"{MOST_DOTS:,} of the targets are shown, at random.")
     surveys = [data.get(group[0].variable) for group in groups]
     scales = {
         (group[0].variable, role): scale
@@ -114,8 +116,9 @@ def _draw_panels(
             draw_targets(panel, view, sites, targets[index], targets[index].values(each), scale)
             if each.variable in data:
                 like_data = each.role == "value" and each.kind != "quantile"
-                colours = scale if like_data else None
-                draw_data(sheet, panel, view, data[each.variable], colours, each in marked)
+                colours = scale if like_data and not view.vertical else None
+                style = {"needed": each in marked, "among_dots": targets[index].centres is None}
+                draw_data(sheet, panel, view, data[each.variable], colours, **style)
             label_view(panel, view, views)
             heading = each.heading(several=len(groups) > 1)
             if len(views) == 1:
@@ -211,4 +214,4 @@ def _slabs(views: list[View]) -> str:
         f"{names[axis].amount(cut.reach, 3)} in {names[axis].name}"
         for axis, cut in sorted(cuts.items())
     ]
-    return f"Only data near a cut are shown: within {listed(reaches)}."
+    return f"Points are shown if they are near the cut: within {listed(reaches)}."

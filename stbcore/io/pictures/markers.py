@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 
 CENSORED = "censored: at most this value"
 # All are chosen. Areas are in square points.
+MOST_AS_SHAPES = 2000  # More markers go into a PDF or SVG file as an image.
 _PATCH = 12  # Points. Crowding is judged in squares of this side.
 _COVER = 0.13  # The share of those squares that the markers may take.
 _LARGEST = 18
-_LEAST_COLOURED = 4  # A smaller marker would be all rim.
+_LEAST_RIMMED = 4  # A smaller marker would be all rim.
 _LEAST_HARMLESS = 1
 _LARGEST_DOT = 3.5
 _LEAST_DOT = 0.12
@@ -37,49 +38,71 @@ def room_for_each(panel: Axes, view: View, points: Array) -> float:
 
 
 def draw_data(
-    sheet: Sheet, panel: Axes, view: View, data: Data, scale: Scale | None, needed: bool
+    sheet: Sheet,
+    panel: Axes,
+    view: View,
+    data: Data,
+    scale: Scale | None,
+    *,
+    needed: bool,
+    among_dots: bool,
 ) -> None:
-    """In the colours of the `scale` if there is one and they have room, or else as dots.
+    """In the colours of the `scale` if there is one and they have room, or else as black dots.
 
     Dots that are so dense as to darken the map are drawn only if they are `needed` on this one.
+    Where the targets are dots too, the data are set off from them by a white rim.
     """
     data = data.rows(view.holds(data.points))
     if not len(data.values):
         return
     area = min(_COVER * room_for_each(panel, view, data.points), _LARGEST)
-    coloured = scale is not None and area >= _LEAST_COLOURED
     if area < _LEAST_DOT:
         sheet.notes.append("The data are too dense to be marked.")
         return
     if area < _LEAST_HARMLESS and not needed:
         return
+    roomy = area >= _LEAST_RIMMED
     for censored in (False, True):
         part = data.rows(data.limits == censored)
         if not len(part.values):
             continue
-        x, y = part.points[:, list(view.shown)].T
-        marker = "v" if censored else "o"
-        if scale is not None and coloured:
-            rim: dict = {"edgecolors": _rims(scale, part.values), "linewidths": area**0.5 / 9}
-            style: dict = scale.style | {"rasterized": False}
-            panel.scatter(
-                x, y, area * (1.4 if censored else 1), part.values, marker=marker, **rim, **style
-            )
-            add_key(sheet, CENSORED if censored else "data, in the map's colours", marker, "0.8")
+        if scale is not None and roomy and not among_dots:
+            _draw_values(sheet, panel, view, part, area, scale)
         else:
-            size = min(area / 1.5, _LARGEST_DOT) * (2.5 if censored else 1)
-            fill = "white" if censored else "black"
-            rim = {"edgecolors": "black", "linewidths": size**0.5 / 7 if censored else 0}
-            panel.scatter(x, y, size, fill, marker=marker, rasterized=len(x) > 2000, **rim)
-            label = "sites of censored data" if censored else "sites of data"
-            add_key(sheet, label, marker, fill, 4 if censored else 2)
+            _draw_sites(sheet, panel, view, part, area, rimmed=roomy and among_dots)
 
 
-def _rims(scale: Scale, values: Array) -> list[str]:
-    """White round the dark markers, and black round the rest."""
-    within = values.clip(scale.norm.vmin, scale.norm.vmax)
-    brightness = scale.cmap(scale.norm(within))[:, :3] @ [0.3, 0.6, 0.1]  # Roughly, to the eye.
-    return ["white" if each < 0.4 else "black" for each in brightness]
+def _draw_values(
+    sheet: Sheet, panel: Axes, view: View, data: Data, area: float, scale: Scale
+) -> None:
+    """The data are all censored, or none is."""
+    x, y = data.points[:, list(view.shown)].T
+    style: dict = {"norm": scale.norm, "cmap": scale.cmap}
+    style |= {"edgecolors": scale.rim, "linewidths": area**0.5 / 8}
+    if data.limits.any():
+        panel.scatter(x, y, 1.4 * area, data.values, marker="v", **style)
+        add_key(sheet, CENSORED, "v", "0.8")
+    else:
+        panel.scatter(x, y, area, data.values, **style)
+        add_key(sheet, "data, in the map's colours", "o", "0.8")
+
+
+def _draw_sites(
+    sheet: Sheet, panel: Axes, view: View, data: Data, area: float, rimmed: bool
+) -> None:
+    """The data are all censored, or none is."""
+    x, y = data.points[:, list(view.shown)].T
+    area = area if rimmed else min(area / 1.5, _LARGEST_DOT)
+    rim = area**0.5 / 5
+    style: dict = {"rasterized": len(x) > MOST_AS_SHAPES}
+    if data.limits.any():
+        style |= {"marker": "v", "edgecolors": "black", "linewidths": rim}
+        panel.scatter(x, y, min(2.5 * area, _LARGEST), "white", **style)
+        add_key(sheet, "sites of censored data", "v", "white", 4)
+    else:
+        style |= {"edgecolors": "white", "linewidths": rim if rimmed else 0}
+        panel.scatter(x, y, area, "black", **style)
+        add_key(sheet, "sites of data", "o", "black", 2)
 
 
 def add_key(sheet: Sheet, label: str, marker: str, fill: str, size: float = 4.5) -> None:

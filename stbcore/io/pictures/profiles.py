@@ -11,7 +11,7 @@ import numpy as np
 from stbcore.fields.sites import Sites
 from stbcore.io.pictures.colours import is_logarithmic
 from stbcore.io.pictures.content import Data, Map, some
-from stbcore.io.pictures.markers import CENSORED, add_key
+from stbcore.io.pictures.markers import CENSORED, MOST_AS_SHAPES, add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, RED, Sheet, logarithmic_ticks
 from stbcore.io.pictures.targets import MOST_DOTS, targets_in
 from stbcore.io.pictures.views import View
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _WIDTH = 6.0
 _HEIGHTS = {"value": 2.2, "spread": 0.9, "chance": 0.9}
 _DASHES = ("--", ":", "-.")
+_MANY_DATA = 500
 _FEW = 12  # Up to so many targets are marked on their curve.
 
 
@@ -114,11 +115,11 @@ def _draw_data(sheet: Sheet, panel: Axes, view: View, data: Data) -> None:
     count = len(data.values)
     area = np.clip(1500 / max(count, 1), 0.3, 10)
     # Many data go under the curve, and a few over it.
-    style: dict = {"zorder": 3 if count < 500 else 1.5, "rasterized": count > 2000}
+    style: dict = {"zorder": 3 if count < _MANY_DATA else 1.5, "rasterized": count > MOST_AS_SHAPES}
     along = data.points[:, view.shown[0]]
     exact = ~data.limits
     if exact.any():
-        fill = "black" if count < 500 else "0.5"
+        fill = "black" if count < _MANY_DATA else "0.5"
         panel.scatter(along[exact], data.values[exact], area, fill, linewidths=0, **style)
         add_key(sheet, "data", "o", fill, 3)
     if not exact.all():

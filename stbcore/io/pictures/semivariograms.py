@@ -14,7 +14,7 @@ import scipy
 from stbcore.diagnostics.pairs import Pairs
 from stbcore.diagnostics.semivariogram import Semivariogram, semivariogram
 from stbcore.io.frame import Frame
-from stbcore.io.pictures.colours import add_bar, scale_for
+from stbcore.io.pictures.colours import add_bar, scale_from_zero
 from stbcore.io.pictures.content import some
 from stbcore.io.pictures.markers import add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, RED, Sheet, styled
@@ -29,9 +29,10 @@ if TYPE_CHECKING:
 
 # All are chosen.
 _MOST_PAIRED = 6000  # Points, for all but the main estimate.
-_SECTOR = 15  # Degrees, in the map by direction.
-_RINGS = 8  # In that map.
-_FEWEST_PAIRS = 5  # In a cell of it.
+_FINE_CELLS = (15, 8)  # The degrees in a sector of the map by direction, and its rings.
+_COARSE_CELLS = (30, 6)
+_FEW_DATA = 400
+_FEWEST_PAIRS = 10  # In a cell of that map.
 _FEW_PAIRS = 30  # A bin with fewer is marked as doubtful.
 _HOLE_TOLERANCE = 10  # Degrees to either side of the holes' direction.
 _HOLE_BINS = 15
@@ -94,7 +95,7 @@ def draw_semivariograms(
     count = len(variables)
     distance = Quantity("chord distance", "km") if sphere else distance_in(frame)
     solid = points.shape[1] == 3 and not sphere and np.ptp(points[:, 2]) > 0
-    size = (2.7, 2.2) if count <= 2 and not (solid and count == 1) else (2.0, 1.8)
+    size = (2.7, 2.2) if count <= 2 and not solid else (2.0, 1.8)
     sheet = Sheet()
 
     def draw(row: int, column: int, pair: tuple[int, int], lags: _Lags, title: str) -> None:
@@ -113,7 +114,9 @@ def draw_semivariograms(
         panel = sheet.panel(row, column, *size)
         _draw_estimate(sheet, panel, estimate)
         if model is not None:
-            curve = _model_curve(model, pair, points[few if len(few) > 1 else slice(99)], lags)
+            # Variables that share no site still have a model, which any sites will show.
+            rows = few if len(few) > 1 else some(len(points), _MOST_PAIRED)
+            curve = _model_curve(model, pair, points[rows], lags)
             label = (
                 "model" if _is_isotropic(model) else "model, in the directions of the data's pairs"
             )
@@ -173,7 +176,7 @@ def _product(first: Quantity, second: Quantity) -> str | None:
     """The unit of two variables' product."""
     if not (first.unit and second.unit):
         return None
-    one, other = (f"({unit})" if "/" in unit else unit for unit in (first.unit, second.unit))
+    one, other = (f"[{unit}]" if "/" in unit else unit for unit in (first.unit, second.unit))
     return f"{one}²" if one == other else f"{one} × {other}"
 
 
@@ -243,9 +246,8 @@ def _draw_by_direction(
     known = np.flatnonzero(np.isfinite(values))
     few = known[some(len(known), _MOST_PAIRED)]
     # Few data have too few pairs to fill small cells.
-    coarseness = 1 if len(few) > 400 else 2
-    width = _SECTOR * coarseness
-    edges = np.linspace(0, reach, _RINGS + 3 - 2 * coarseness)
+    width, rings = _FINE_CELLS if len(few) > _FEW_DATA else _COARSE_CELLS
+    edges = np.linspace(0, reach, rings + 1)
     gamma = []
     for angle in np.arange(0, 180, width):
         sector = semivariogram(
@@ -259,7 +261,7 @@ def _draw_by_direction(
     if frame.north_first:
         lags.reverse()
         names.reverse()
-    scale = scale_for("value", np.append(both_ways, [0] * 100), both_ways)
+    scale = scale_from_zero(both_ways)
     panel.pcolormesh(*lags, both_ways, **scale.style)
     across, up = (name.called(f"lag in {name.name}") for name in names)
     title = "By direction" if points.shape[1] == 2 else "By direction, in plan"

@@ -41,7 +41,7 @@ _STYLE = {
     "text.parse_math": False,  # Users' text stays text.
     "font.size": _TYPE,
     "axes.titlesize": _PANEL_TITLE_TYPE,
-    "axes.titlepad": 5,
+    "axes.titlepad": 7,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 9),

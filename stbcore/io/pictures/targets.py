@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # Larger inputs are thinned, for speed. All are chosen.
 MOST_DOTS = 200_000
 _MOST_CELLS = 1500  # Along each axis of a map.
+_LARGEST_DOT = 28  # Square points.
 _MOST_FOR_HULL = 20_000
 _EMPTIEST_LATTICE = 10  # Cells for each point.
 _FAR = 3  # Times the median distance from a target to its nearest datum.
@@ -84,15 +85,17 @@ def draw_targets(
     if targets.centres:
         panel.pcolormesh(*map(cell_edges, targets.centres), values.T, **scale.style)
     elif len(values):
-        draw_dots(panel, view, sites.coordinates(targets.numbers), values, scale, cover=0.6)
+        draw_dots(panel, view, sites.coordinates(targets.numbers), values, scale, cover=1.1)
 
 
 def draw_dots(
     panel: Axes, view: View, points: Array, values: Array, scale: Scale, cover: float
 ) -> None:
     """`cover` is the dots' area over that of the part of the panel that they occupy."""
-    area = np.clip(cover * room_for_each(panel, view, points), 0.6, 28)
-    rim = area**0.5 / 18 if area > 8 else 0
+    least = np.clip(1.2e4 / len(points), 0.6, 7)  # Or holes that are seen end-on would vanish.
+    area = np.clip(cover * room_for_each(panel, view, points), least, _LARGEST_DOT)
+    apart = area == _LARGEST_DOT or (cover < 1 and area > 8)
+    rim = area**0.5 / 18 if apart else 0
     x, y = points[:, list(view.shown)].T
     panel.scatter(x, y, area, values, edgecolors="0.3", linewidths=rim, **scale.style)
 

@@ -12,7 +12,7 @@ from stbcore.io.frame import Frame
 from stbcore.io.pictures.colours import add_bar, is_logarithmic, scale_for_errors
 from stbcore.io.pictures.content import Data, some
 from stbcore.io.pictures.maps import label_view, panel_sizes
-from stbcore.io.pictures.markers import CENSORED, add_key
+from stbcore.io.pictures.markers import CENSORED, MOST_AS_SHAPES, add_key
 from stbcore.io.pictures.sheet import BLUE, GREY, Sheet, logarithmic_ticks, styled
 from stbcore.io.pictures.targets import MOST_DOTS, draw_dots
 from stbcore.io.pictures.views import View, east_of, in_one_piece, limits_of
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SIDE = 2.5
-_MOST_SORTED = 2000  # Among more errors, the largest would hide the rest if they lay on top.
+# Up to so many errors, the largest lie on top. Among more, or in holes, they would hide the rest.
+_MOST_SORTED = 2000
 
 
 @styled()
@@ -73,6 +74,8 @@ def draw_validation(
             errors = (expected - observed.values)[exact]
             panel.set_title(f"{panel.get_title()}\n{_measures(variable, errors)}")
             _draw_errors(sheet, row, views, variable, points[scored][exact], errors)
+        if len(exact) > MOST_DOTS:
+            sheet.notes.append(f"{MOST_DOTS:,} of the data are shown, at random.")
         if not exact.all():
             sheet.notes.append("The errors and their measures leave out the censored data.")
     names = listed([variable.name for variable in data])
@@ -89,7 +92,7 @@ def _draw_observed(sheet: Sheet, panel: Axes, observed: Data, predicted: Array) 
     predicted = predicted[shown]
     area = np.clip(6e3 / len(shown), 1, 12)
     opacity = np.clip(40 / len(shown) ** 0.5, 0.08, 0.7)
-    style: dict = {"alpha": opacity, "rasterized": len(shown) > 2000}
+    style: dict = {"alpha": opacity, "rasterized": len(shown) > MOST_AS_SHAPES}
     exact = ~observed.limits
     panel.scatter(predicted[exact], observed.values[exact], area, BLUE, linewidths=0, **style)
     if not exact.all():
@@ -134,8 +137,8 @@ def _draw_errors(
     label = variable.called("predicted − observed")
     scale = scale_for_errors(errors)
     title = f"Errors\nmean {variable.amount(errors.mean(), 2)}"
-    order = some(len(errors), MOST_DOTS)
-    if len(order) <= _MOST_SORTED:
+    order = np.random.default_rng(0).permutation(len(errors))[:MOST_DOTS]
+    if len(order) <= _MOST_SORTED and len(views) == 1:
         order = np.abs(errors).argsort()
     points = points[order]
     errors = errors[order]
@@ -150,10 +153,11 @@ def _draw_errors(
     titles = [title]
     if len(views) > 1:
         titles = [title.replace("Errors", "Errors, from above", 1), "Errors, from the side"]
-    sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else _SIDE, _SIDE)
+    sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else 0.9 * _SIDE, _SIDE)
     for index, view in enumerate(views):
         panel = sheet.panel(row, 1 + index, *sizes[index])
-        draw_dots(panel, view, points, errors, scale, cover=0.35)
+        panel.set_facecolor("0.88")  # Small errors are pale.
+        draw_dots(panel, view, points, errors, scale, cover=0.4)
         label_view(panel, view, views)
         panel.set_title(titles[index])
     add_bar(panel, scale, label)

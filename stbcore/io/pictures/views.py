@@ -15,7 +15,7 @@ from stbcore.io.names import holding
 from stbcore.io.pictures.content import Mask, some
 from stbcore.io.pictures.sheet import size_of
 from stbcore.io.pictures.words import Quantity, number
-from stbcore.io.units import DEGREE, factor
+from stbcore.io.units import DEGREE, factor, is_length
 from stbcore.runtime import Array
 
 if TYPE_CHECKING:
@@ -68,10 +68,15 @@ class View:
         if not self.cuts:
             return ""
         name = "Section" if self.vertical else "Plan" if len(self.shown) == 2 else "Line"
-        cuts = [
-            f"{self.names[axis].name} = {self.names[axis].amount(cut.position)}"
-            for axis, cut in self.cuts.items()
-        ]
+        cuts = []
+        for axis, cut in self.cuts.items():
+            decimals = 3 - math.floor(math.log10(np.ptp(self.limits[axis])))
+            position = round(cut.position, decimals)
+            named = self.names[axis]
+            if _is_geographic(named):
+                cuts.append(_in_degrees(named.name, position, 0))
+            else:
+                cuts.append(f"{named.name} = {named.amount(position, 12)}")
         between = "\n" if len(self.shown) == 2 else " "
         return f"{name} at{between}{', '.join(cuts)}"
 
@@ -85,9 +90,9 @@ class View:
             latitude = np.clip(self.limits[self.shown[1]].mean(), -80, 80)
             return height / width / math.cos(math.radians(latitude))
         ratio = factor(up, across)
-        if ratio is None or DEGREE in (across, up) or (across and up and not _alike(across, up)):
-            return None
-        return ratio * height / width
+        unknown = not (across and up) and DEGREE not in (across, up)
+        comparable = unknown or across == up or (is_length(across) and is_length(up))
+        return ratio * height / width if ratio and comparable else None
 
     def stretch(self, others: Sequence[View] = ()) -> float:
         """The round factor by which the upright axis is exaggerated. Sections share theirs."""
@@ -117,9 +122,8 @@ class View:
                 panel.set_ylim(high, low)
             else:
                 panel.set_ylim(low, high)
-            step = _tick_step(low, high, inches, axis is panel.xaxis)
+            step = _tick_step(low, high, inches, axis is panel.xaxis, _is_geographic(name))
             if _is_geographic(name):
-                step = next((each for each in (30, 60, 90) if each / 2 < step <= each), step)
                 axis.set_major_formatter(partial(_in_degrees, name.name))
             axis.set_major_locator(MultipleLocator(step))
             axis.set_label_text(name.name if _is_geographic(name) else name.label)
@@ -190,18 +194,20 @@ def east_of(west: float, points: Array, names: Sequence[Quantity]) -> Array:
 def _cut(targets: Array, gridded: bool, data: Array | None) -> Cut:
     """At the targets' level that has the most data near it, and of those the most central."""
     levels = np.unique(targets)
+    if data is None:  # Scattered targets are cut where most of them are, and a grid in its middle.
+        data = targets[:0] if gridded else targets
+    crowd = np.sort(data)
     if len(levels) == 1:
-        return Cut(levels[0], 0.0 if data is None else _one_digit(_SLAB * np.ptp(data)))
+        return Cut(levels[0], _one_digit(_SLAB * np.ptp(crowd)) if len(crowd) else 0.0)
     half_cell = np.median(np.diff(levels)) / 2
     reach = max(_one_digit(_SLAB * np.ptp(levels)), half_cell)
     levels = levels[some(len(levels), _MOST_CUTS)]
-    crowd = np.sort(targets if data is None and not gridded else [] if data is None else data)
     near = np.searchsorted(crowd, levels + reach, "right") - np.searchsorted(crowd, levels - reach)
     # A level on the rim counts for half as much as one in the middle.
     off_centre = np.abs(levels - (levels[0] + levels[-1]) / 2) / np.ptp(levels)
     position = levels[np.argmax((near + 1) * (1 - off_centre))]
     if not gridded:
-        position = round(position, 1 - math.floor(math.log10(reach)))
+        position = round(position, -math.floor(math.log10(reach)))
     return Cut(position, reach)
 
 
@@ -215,22 +221,20 @@ def _round_up(value: float) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= value)
 
 
-def _alike(first: str, second: str) -> bool:
-    """`factor` gives 1 for a unit that it does not know, such as days."""
-    return first == second or factor(first, second) != 1
-
-
 def _is_geographic(name: Quantity) -> bool:
     return name in (("longitude", DEGREE), ("latitude", DEGREE))
 
 
-def _tick_step(low: float, high: float, inches: float, across: bool) -> float:
+def _tick_step(low: float, high: float, inches: float, across: bool, degrees: bool) -> float:
     """A round step that leaves room for the labels, with two ticks at least."""
     span = high - low
     decimals = max(1 - math.floor(math.log10(span)), 0)
     digits = max(len(f"{end:.{decimals}f}") for end in (low, high))
     spacing = max(_TICK_SPACING, _DIGIT * (digits + 2) if across else 0)
-    step = _round_up(span * spacing / inches)
+    least = span * spacing / inches
+    if degrees and 10 < least <= 90 and span > 60:
+        return next(step for step in (15, 30, 60, 90) if step >= least)
+    step = _round_up(least)
     while math.floor(high / step) <= math.ceil(low / step):
         step = _round_up(step / 3)
     return step
