@@ -46,8 +46,8 @@ def titles(figure):
 
 
 def bar_of(panel):
-    (strip,) = panel.child_axes
-    return strip._colorbar
+    """Its colours, with the `axes` that they are drawn on."""
+    return panel.child_axes[0].collections[-1]
 
 
 def assert_legible(figure):
@@ -82,10 +82,10 @@ def test_maps_have_words_units_and_their_true_shape():
     assert (corner.get_xlabel(), corner.get_ylabel()) == ("east (m)", "north (m)")
     assert corner.bbox.height / corner.bbox.width == pytest.approx(1.5)
     mean, deviation, quantile, chance = map(bar_of, figure.axes)
-    assert mean.ax.get_ylabel() == "zinc (ppm)"
-    assert (mean.vmin, mean.vmax) == (quantile.vmin, quantile.vmax) == pytest.approx((-0.8, 0.7))
-    assert deviation.vmax == pytest.approx(2)
-    assert (chance.vmin, chance.vmax) == (0, 1)
+    assert mean.axes.get_ylabel() == "zinc (ppm)"
+    assert mean.get_clim() == quantile.get_clim() == pytest.approx((-0.8, 0.7))
+    assert deviation.norm.vmax == pytest.approx(2)
+    assert chance.get_clim() == (0, 1)
     (red, _, blue, _), (more_red, _, less_blue, _) = mean.cmap(mean.norm([-0.2, 0.2]))
     assert blue > red and more_red > less_blue
     assert_legible(figure)
@@ -95,11 +95,13 @@ def test_the_survey_sets_the_colours_and_masked_cells_are_blank():
     values = np.exp(5 * SLOPE**2)
     values[:, 45:] = 1e9  # Wild, far north of the data.
     values[:5, :5] = np.nan
+    values[0, -1] = 0
     data = Data(CORNER + scattered(80, (1000, 1000)), np.full(80, 10.0), np.arange(80) < 7)
     figure = pictures.draw_maps(Places(GRID, UTM), [Map("mean", values, ZINC)], {ZINC: data})
     mesh, exact, censored = figure.axes[0].collections
     assert isinstance(mesh.norm, LogNorm) and mesh.norm.vmax < np.exp(5)
-    assert bar_of(figure.axes[0]).extend in ("max", "both")
+    assert len(bar_of(figure.axes[0]).axes.patches) == 2  # Both of its ends are pointed.
+    assert mesh.to_rgba(np.zeros(1))[0, 3] == 1
     assert np.array_equal(mesh.get_array().mask, np.isnan(values.T))
     assert len(exact.get_offsets()) + len(censored.get_offsets()) >= 75  # A few are off the grid.
     assert np.array_equal(censored.get_offsets(), data.points[:7])

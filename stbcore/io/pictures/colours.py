@@ -67,7 +67,7 @@ def scale_for(role: Role, typical: Array, drawn: Array) -> Scale:
         return _diverging(low, high, drawn)
     if is_logarithmic(typical) and role == "value":
         low, high = np.exp(_ends(np.log(typical[typical > 0])))
-        norm: Normalize = LogNorm(low, high)
+        norm: Normalize = LogNorm(low, high, clip=True)  # Or a zero would look masked.
     elif 0 <= _LEAST_RATIO * low < high and _is_skewed(typical):  # Rain, say, which has zeros.
         low = 0.0
         norm = PowerNorm(0.5, low, high)
