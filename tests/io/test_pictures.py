@@ -155,14 +155,14 @@ def test_a_line_has_a_band_between_matching_quantiles():
     assert "90% interval" in [each.get_text() for each in figure.legends[0].texts]
 
 
-def test_validation_has_a_row_for_each_variable_and_no_error_for_a_censored_datum():
+def test_validation_has_a_row_for_each_variable_and_raises_values_to_their_limit():
     points = CORNER + scattered(40, (1000, 1000))
     values = np.arange(40.0)
     gappy = np.where(values < 10, values, np.nan)
-    data = {ZINC: Data(points, values, values < 5), LEAD: Data(points, gappy)}
+    data = {ZINC: Data(points, values.clip(5), values < 5), LEAD: Data(points, gappy)}
     figure = pictures.draw_validation(UTM, data, {ZINC: values + 2, LEAD: values - 3})
-    assert titles(figure)[0] == "(a) zinc RMSE 2 ppm, from 35 data"
-    for panel, errors in zip(figure.axes[1::2], ([2] * 35, [-3] * 10)):
+    assert titles(figure)[::2] == ["(a) zinc", "(c) lead RMSE 3 ppm, from 10 data"]
+    for panel, errors in zip(figure.axes[1::2], ([0, 0, 0, 0, 1] + [2] * 35, [-3] * 10)):
         (dots,) = panel.collections
         assert dots.get_array().tolist() == errors and dots.norm(0) == 0.5
     assert_legible(figure)

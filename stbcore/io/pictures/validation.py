@@ -44,7 +44,8 @@ def draw_validation(
     frame : Frame
         It names the axes of the data's points.
     data : mapping of Quantity to Data
-        What was observed. A censored value has no known error, and is left off the map.
+        What was observed. For the errors, values and predictions are raised to the highest limit
+        of any censored datum.
     predicted : mapping of Quantity to ndarray
         For each row of those data. NaN is no prediction.
     held_out : bool
@@ -69,15 +70,19 @@ def draw_validation(
             panel.text(0.5, 0.5, "nothing to compare", ha="center")
             continue
         _draw_observed(sheet, panel, observed, expected)
-        exact = ~observed.limits
-        if exact.any():
-            errors = (expected - observed.values)[exact]
+        # As in the library's measures. To leave censored data out would keep only the high values.
+        floor = observed.values[observed.limits].max(initial=-np.inf)
+        errors = np.maximum(expected, floor) - np.maximum(observed.values, floor)
+        if observed.limits.any():  # Their measures need each prediction's whole law.
+            sheet.notes.append(
+                f"For the errors, {variable.name} is first raised to {variable.amount(floor)}, "
+                "its highest limit."
+            )
+        else:
             panel.set_title(f"{panel.get_title()}\n{_measures(variable, errors)}")
-            _draw_errors(sheet, row, views, variable, points[scored][exact], errors)
-        if len(exact) > MOST_DOTS:
+        _draw_errors(sheet, row, views, variable, points[scored], errors)
+        if len(errors) > MOST_DOTS:
             sheet.notes.append(f"{MOST_DOTS:,} of the data are shown, at random.")
-        if not exact.all():
-            sheet.notes.append("The errors and their measures leave out the censored data.")
     names = listed([variable.name for variable in data])
     title = (
         f"Validation of {names} on held-out data" if held_out else f"Cross-validation of {names}"
@@ -136,7 +141,6 @@ def _draw_errors(
 ) -> None:
     label = variable.called("predicted − observed")
     scale = scale_for_errors(errors)
-    title = f"Errors\nmean {variable.amount(errors.mean(), 2)}"
     order = np.random.default_rng(0).permutation(len(errors))[:MOST_DOTS]
     if len(order) <= _MOST_SORTED and len(views) == 1:
         order = np.abs(errors).argsort()
@@ -147,12 +151,10 @@ def _draw_errors(
         panel.axhline(0, color=GREY, linewidth=0.7)
         area = np.clip(6e3 / len(errors), 1, 12)
         panel.scatter(points[:, 0], errors, area, BLUE, alpha=0.7, linewidths=0, rasterized=True)
-        panel.set(ylabel=label, title=title)
+        panel.set(ylabel=label, title="Errors")
         views[0].label(panel)
         return
-    titles = [title]
-    if len(views) > 1:
-        titles = [title.replace("Errors", "Errors, from above", 1), "Errors, from the side"]
+    titles = ["Errors"] if len(views) == 1 else ["Errors, from above", "Errors, from the side"]
     sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else 0.9 * _SIDE, _SIDE)
     for index, view in enumerate(views):
         panel = sheet.panel(row, 1 + index, *sizes[index])
