@@ -11,6 +11,7 @@ import numpy as np
 from stbcore.io import Record, gis, note
 from stbcore.io.files import Proof, write_blocks
 from stbcore.io.formats.cells import CellAxes, is_even
+from stbcore.io.formats.tiff import proj_database_named
 from stbcore.io.reading import Places
 from stbcore.runtime import Array
 
@@ -135,14 +136,13 @@ def _flavour(definition: str) -> str | None:
     """The first way of storing this reference system from which GDAL gets it back, if any."""
     import rasterio
 
-    # Tried in metres, to avoid a false error on reading. The keys hold kilometres as well.
-    system = gis.reference_system(definition.replace("+units=km", "+units=m"))
+    system = gis.reference_system(definition)
     one_cell = {"driver": "GTiff", "width": 1, "height": 1, "count": 1, "dtype": "uint8"}
     placed = {"crs": _for_gdal(system), "transform": rasterio.Affine.scale(2, -2)}
     for flavour in _FLAVOURS:
         with _in_memory() as file:
             file.open(**one_cell, **placed, geotiff_keys_flavor=flavour).close()
-            with file.open() as raster:
+            with proj_database_named(), file.open() as raster:
                 kept = raster.crs
         if kept and _same(gis.reference_system(kept.to_wkt(version="WKT2_2019")), system):
             return flavour

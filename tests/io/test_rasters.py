@@ -177,10 +177,12 @@ def test_a_map_on_a_rasters_grid_has_its_system(crs, tmp_path, capfd):
     capfd.readouterr()
     raster = read_raster(path)
     values = raster.values()
-    assert capfd.readouterr().err == ""
     for name in ("b.tif", "b.nc"):
         again = read_raster(write_map(tmp_path / name, raster.grid, raster.crs, values))
-        assert pyproj.CRS(again.crs).equals(crs)
+        assert again.crs == crs or crs == IN_KILOMETRES  # That one has no code.
+        onto = pyproj.Transformer.from_crs(again.crs, crs, always_xy=True)
+        np.testing.assert_allclose(onto.transform(300, 400), (300, 400), rtol=1e-7)
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize("suffix", ["tif", "nc"])

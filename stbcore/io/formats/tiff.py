@@ -54,14 +54,14 @@ def _opened(source: Source) -> Iterator["DatasetReader"]:
 
     with rasterio.Env(), source.reading(RasterioError, CRSError, UnicodeError):
         quiet = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
-        with quiet, _proj_database_named():
+        with quiet, proj_database_named():
             file = rasterio.open(source.path, driver="GTiff")
         with file:
             yield file
 
 
 @contextmanager
-def _proj_database_named() -> Iterator[None]:
+def proj_database_named() -> Iterator[None]:
     """For a system in kilometres, libgeotiff looks only here, and prints an error if it fails."""
     from rasterio.env import PROJDataFinder
 
