@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 import stbcore as stb
-from stbcore.cli import inputs
+from stbcore.cli import data as data_options
+from stbcore.cli import inputs, targets
 from stbcore.cli.console import note, working
 from stbcore.cli.record import record_of
-from stbcore.io import plots
+from stbcore.io import overlay, pictures, sphere
 from stbcore.io.frame import Frame
-from stbcore.io.reading import Places
+from stbcore.io.places import Places
 from stbcore.io.realizations import read_columns, read_fields
 from stbcore.io.writing import write_rows
 from stbcore.runtime import Array, real
@@ -21,7 +22,10 @@ from stbcore.runtime import Array, real
 def run(arguments: Namespace) -> int:
     saved = inputs.saved_model(arguments)
     places, fields = _realizations(arguments, inputs.frame(arguments, saved))
+    places = overlay.with_rasters(places, data_options.rasters(arguments))
     model = inputs.model(arguments, len(places.axes))
+    if not isinstance(model, stb.Model):
+        raise ValueError(f"check tests one variable, and {arguments.model} has several")
     mean = 0.0 if arguments.mean is None else real("--mean", arguments.mean)
     if saved:
         if arguments.mean is not None:  # It replaces the whole of the saved mean.
@@ -41,8 +45,9 @@ def run(arguments: Namespace) -> int:
         elif verdicts[name] == "fail":
             note(f"{name}: {finding}")
     if arguments.plot:
-        title = f"{len(found.curves)} realisations against {model}: {verdicts['overall']}"
-        plots.plot_conformity(arguments.plot, found, title, record_of(arguments))
+        subtitle = pictures.describe(model)
+        figure = pictures.draw_conformity(found, frame=places.frame, subtitle=subtitle)
+        pictures.save(figure, arguments.plot, record_of(arguments))
     header = ("diagnostic", "p_value", "threshold", "verdict")
     rows = [(name, p, found.thresholds[name], verdicts[name]) for name, p in found.p_values.items()]
     write_rows(sys.stdout, [header, *rows, ("overall", "", alpha, verdicts["overall"])])
@@ -65,6 +70,12 @@ def _realizations(arguments: Namespace, frame: Frame) -> tuple[Places, Array]:
         )
     if arguments.grid is None:
         places = stb.read_places(arguments.points, frame, dialect)
-    else:
-        places = Places.on_grid(inputs.grid(arguments.grid), frame)
-    return places, read_fields(path, places)
+        return places, read_fields(path, places)
+    grid = targets.grid(arguments.grid, frame)
+    places = Places.on_grid(grid, frame)
+    fields = read_fields(path, Places(grid, frame))
+    if not frame.spherical:
+        return places, fields
+    # The nodes on a pole are one site, and share their nugget.
+    distinct = np.unique(sphere.first_equal_node(grid))
+    return places.take(distinct), fields[:, distinct]

@@ -6,8 +6,10 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+
+from stbcore.cli.naming import by_variable_name
 
 # Seconds between reports of progress. Both are chosen.
 _TERMINAL_INTERVAL = 3
@@ -33,12 +35,12 @@ def note(message: str) -> None:
     print("stbcore:", *message.split(), file=sys.stderr, flush=True)
 
 
-def doubts(sentences: Iterable[str]) -> None:
+def doubts(sentences: Iterable[str], variables: Sequence[str]) -> None:
     """Print the library's notes, with the command's options for the things that they advise."""
     for sentence in sentences:
         options = [option for words, option in _OPTIONS.items() if words in sentence]
         hint = f" (See {', '.join(dict.fromkeys(options))}.)" if options else ""
-        note(f"note: {sentence}{hint}")
+        note(f"note: {by_variable_name(sentence, variables)}{hint}")
 
 
 @contextmanager

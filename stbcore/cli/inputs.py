@@ -1,26 +1,19 @@
 """The library objects that the command's arguments stand for."""
 
-import re
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 import stbcore as stb
-from stbcore.cli.console import note
-from stbcore.fields.sites import Grid
 from stbcore.io import gis
-from stbcore.io.extent import Extent
 from stbcore.io.frame import Frame
 from stbcore.io.model_text import Given, Starts, parse_model
-from stbcore.io.reading import Places
 from stbcore.io.tables import Dialect
+from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.families import FAMILIES
 from stbcore.models.marginals import MARGINALS, Marginal
 from stbcore.models.parameters import SUPPORT
-from stbcore.runtime import real
 
 DECLARED = {
     name: (*each.shape_parameters, each.length_parameter) for name, each in FAMILIES.items()
@@ -30,8 +23,13 @@ _SHARED = ["variance", "nugget", "ratios", "angles"]
 # Each further part of a nested model starts this many times as long, so that the search can tell
 # them apart. Chosen.
 _LENGTH_RATIO = 6
-_MOST_NODES = 10**8  # Chosen, to catch a slip in --grid or --cell before it takes all memory.
-_MANY_NODES = 10**6  # From which a cell under 1, on a projected map, is taken for a slip. Chosen.
+# Why each of these options has no meaning there.
+_NOT_ON_A_SPHERE = {
+    "ratios": "an anisotropy needs a direction that is the same everywhere",
+    "angles": "an anisotropy needs a direction that is the same everywhere",
+    "direction": "no direction is the same everywhere",
+    "block": "boxes of one size do not tile it; average the nodes of a finer grid",
+}
 
 
 def refuse(arguments: Namespace, names: Iterable[str], reason: str) -> None:
@@ -51,14 +49,30 @@ def dialect(arguments: Namespace) -> Dialect:
 
 
 def frame(arguments: Namespace, saved: stb.SavedModel | None = None) -> Frame:
+    if arguments.crs:
+        gis.reference_system(arguments.crs)
+    if saved and saved.frame:
+        found = _fitted_frame(arguments, saved.frame)
+    else:
+        found = Frame(arguments.coords, arguments.geographic, arguments.crs)
+    for name, reason in _NOT_ON_A_SPHERE.items():
+        if found.spherical and name in arguments:
+            refuse(arguments, [name], f"has no meaning on the sphere: {reason}")
+    return found
+
+
+def _fitted_frame(arguments: Namespace, fitted: Frame) -> Frame:
     """A saved model's lengths, angles and trend hold only in the frame that it was fitted in."""
     geographic = arguments.geographic
     crs = arguments.crs
-    if crs:
-        gis.reference_system(crs)
-    if not (saved and saved.frame):
-        return Frame(arguments.coords, geographic, crs)
-    fitted = saved.frame
+    if fitted.spherical and (crs or geographic not in (None, "sphere")):
+        raise ValueError(
+            f"{arguments.model} was fitted on the sphere; leave out --crs, --project and --planar"
+        )
+    if geographic == "sphere" and not fitted.spherical:
+        raise ValueError(
+            f"{arguments.model} was fitted without --sphere, so its lengths are not chords"
+        )
     if fitted.projected and (crs not in (None, fitted.crs) or geographic == "planar"):
         raise ValueError(
             f"{arguments.model} was fitted on a map of its own; leave out --crs and --planar"
@@ -74,7 +88,7 @@ def frame(arguments: Namespace, saved: stb.SavedModel | None = None) -> Frame:
     return replace(fitted, geographic=geographic or fitted.geographic)
 
 
-def model(arguments: Namespace, dim: int, diagonal: float | None = None) -> stb.Model:
+def model(arguments: Namespace, dim: int, diagonal: float | None = None) -> AnyModel:
     """With the survey's `diagonal`, parameters that are left out get starting values for a fit."""
     options = vars(arguments)
     given = {name: options[name] for name in _PARAMETERS + _SHARED if options[name] is not None}
@@ -94,6 +108,8 @@ def model(arguments: Namespace, dim: int, diagonal: float | None = None) -> stb.
     written = parse_model(name, dim, starts)
     nugget = given.pop("nugget", 0)
     refuse(arguments, [*given, "practical_range"], "goes inside the brackets of a part of --model")
+    if arguments.geographic == "sphere" and any(part.ratios for part in written.parts):
+        raise ValueError(f"ratios have no meaning on the sphere: {_NOT_ON_A_SPHERE['ratios']}")
     return written + stb.Nugget(nugget) if nugget else written
 
 
@@ -143,52 +159,3 @@ def marginal(arguments: Namespace) -> Marginal:
         wanted = ",".join(each.name for each in kind.parameters) or "to be left out"
         raise ValueError(f"--marginal {name} needs --marginal-parameters {wanted}")
     return kind(*given)
-
-
-def grid(text: str) -> Grid:
-    spans = text.split(",")
-    if ":" not in text:
-        spans = [f"0:1:{size}" for size in re.split("[x,]", text.lower())]
-    try:
-        parts = [span.split(":") for span in spans]
-        axes = [(float(start), float(stop), int(count)) for start, stop, count in parts]
-    except ValueError:
-        raise ValueError(
-            f"--grid must look like 0:1:256,0:1:256 or 256x256, got {text!r}"
-        ) from None
-    for start, stop, count in axes:
-        if not (1 <= count <= _MOST_NODES and np.isfinite(stop - start)):
-            raise ValueError(
-                f"--grid needs finite ends and 1 to 100,000,000 nodes on each axis, got {text!r}"
-            )
-    return Grid([np.linspace(*axis) for axis in axes])
-
-
-def covering_grid(data: Places, cells: list[float]) -> Grid:
-    """Nodes at whole multiples of the cell, so that maps of overlapping surveys line up.
-
-    The cells and the grid are in the units that the data were written in, or projected to.
-    """
-    frame = data.frame
-    points = data.points / (frame.factors or 1)
-    dim = points.shape[1]
-    if len(cells) not in (1, dim):
-        raise ValueError(
-            f"--cell takes one size, or one for each of the {dim} axes, got {len(cells)}"
-        )
-    sizes = np.broadcast_to([real("--cell", cell, above=0) for cell in cells], dim)
-    first = np.floor(points.min(axis=0) / sizes)
-    last = np.ceil(points.max(axis=0) / sizes)
-    nodes = (last - first + 1).prod()
-    unit = (frame.written_units or frame.units)[0]
-    rule = f"it is in the data's units{f' ({unit})' if unit else ''}, after any projection"
-    if not nodes <= _MOST_NODES:
-        raise ValueError(
-            f"--cell gives {nodes:.3g} nodes, over the limit of {_MOST_NODES:,}; {rule}"
-        )
-    widths = np.ptp(points, axis=0)
-    if widths.any() and (sizes > widths).all():
-        note(f"note: one cell is wider than all the data, which span {Extent.of(points.T)}; {rule}")
-    elif data.degrees is not None and sizes.max() < 1 and nodes > _MANY_NODES:
-        note(f"note: --cell is not in degrees, and gives {nodes:,.0f} nodes; {rule}")
-    return Grid([size * np.arange(low, high + 1) for size, low, high in zip(sizes, first, last)])

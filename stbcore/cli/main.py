@@ -6,10 +6,10 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from stbcore.cli import analyse, check, krige, simulate
+from stbcore.cli import check, fit, krige, simulate, variogram
 from stbcore.cli.console import as_notes, note
 from stbcore.cli.options import build_parser
-from stbcore.io.plots import check_plot
+from stbcore.io.pictures import check_plot
 from stbcore.runtime.checks import UnsupportedSetup
 
 # A shell's status for a process that a signal ended is 128 plus the signal's number.
@@ -18,8 +18,8 @@ _BROKEN_PIPE = 141
 _COMMANDS = {
     "simulate": simulate.run,
     "krige": krige.run,
-    "variogram": analyse.variogram,
-    "fit": analyse.fit,
+    "variogram": variogram.run,
+    "fit": fit.run,
     "check": check.run,
 }
 

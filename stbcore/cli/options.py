@@ -1,8 +1,9 @@
 """The command's arguments."""
 
 import re
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import stbcore as stb
@@ -17,7 +18,11 @@ from stbcore.simulators.simulate import GRID_METHODS, METHODS
 from stbcore.solvers.dense import MOST_DENSE  # noqa: F401  (the limit of exact kriging)
 
 _MARGINAL_NAMES = [*MARGINALS, scores.NAME]
-_GEOGRAPHIC = {"project": "turn lon and lat into kilometres", "planar": "take them as they are"}
+_GEOGRAPHIC = {
+    "project": "turn lon and lat into kilometres on a flat map",
+    "sphere": "put them on the globe: lengths are chords in km, and grids are in degrees",
+    "planar": "take them as they are",
+}
 EXAMPLES = {
     "simulate": """\
   stbcore simulate --model matern --nu 0.5 --scale 0.12 --points sites.csv --scheme auto --seed 1 \
@@ -58,6 +63,54 @@ def numbers(text: str) -> list[float]:
 
 def codes(text: str) -> tuple[float, ...]:
     return () if text.lower() == "none" else tuple(numbers(text))
+
+
+def named_file(text: str) -> tuple[str, str]:
+    name, _, path = text.partition("=")
+    if not (name.strip() and path):
+        raise ArgumentTypeError(f"must look like NAME=FILE, as in dist=dist.tif, got {text!r}")
+    return name.strip(), path
+
+
+def _covariate_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("covariates, in which the mean is linear").add_argument
+    add(
+        "--covariates",
+        type=names,
+        default=[],
+        metavar="NAMES",
+        help="columns of the data and of any --points; text is taken as categories",
+    )
+    add(
+        "--categorical",
+        type=names,
+        default=[],
+        metavar="NAMES",
+        help="covariates whose numbers are codes for categories",
+    )
+    _raster_option(add)
+
+
+def _raster_option(add: Callable[..., object]) -> None:
+    add(
+        "--raster",
+        type=named_file,
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
+        help="a covariate to read from a GeoTIFF or NetCDF, at data and targets; may be repeated",
+    )
+
+
+def _error_option(add: Callable[..., object]) -> None:
+    add(
+        "--errors",
+        type=names,
+        default=[],
+        metavar="SD",
+        help="the standard deviation of measurement: a number, a column, one of those for each "
+        "variable, or nugget; results are of the field without the errors",
+    )
 
 
 def _model_options(parser: ArgumentParser, title: str) -> None:
@@ -131,10 +184,17 @@ def _map_options(parser: ArgumentParser, *, targets_required: bool) -> None:
     add(
         "--grid",
         metavar="AXES",
-        help="START:STOP:COUNT for each axis, with commas; or 256x256 for the unit square",
+        help="START:STOP:COUNT for each axis, with commas; or 256x256 for the unit square, "
+        "or with --sphere for the globe",
     )
     add("--cell", type=numbers, metavar="SIZE", help="a grid of this spacing that covers the data")
+    add("--like", metavar="FILE", help="the grid, reference system and mask of a raster")
     add = parser.add_argument
+    add(
+        "--mask",
+        metavar="FILE|DISTANCE",
+        help="keep the targets within polygons, on a raster's cells, or this near a datum",
+    )
     add("--output", metavar="FILE", help=".csv, .npy, .nc or .tif; default CSV on standard output")
     add(
         "--record",
@@ -143,7 +203,11 @@ def _map_options(parser: ArgumentParser, *, targets_required: bool) -> None:
     )
     add("--gis", action="store_true", help="lay NetCDF out as a GIS expects; --crs implies it")
     add("--name", help="the new column or variable, default value; or a prefix for maps' names")
-    add("--mean", type=float, help="default 0, or with data, estimated from them")
+    add(
+        "--mean",
+        type=numbers,
+        help="one for each variable; default 0, or with data, estimated from them",
+    )
     add("--marginal", choices=_MARGINAL_NAMES, help="default gaussian")
     add(
         "--marginal-parameters",
@@ -153,14 +217,14 @@ def _map_options(parser: ArgumentParser, *, targets_required: bool) -> None:
     )
     add = parser.add_argument_group("conditioning on data").add_argument
     add("--given", metavar="FILE", help="a table with coordinates and values")
-    add("--value", help="its column of values; default that of a saved model")
+    add("--value", help="its column of values, or several as a,b; default those of a saved model")
+    _error_option(add)
     add("--trend", action="store_true", help="let the mean be linear in the coordinates")
     add(
-        "--covariates",
-        type=names,
-        default=[],
-        metavar="NAMES",
-        help="columns of the data and of --points",
+        "--block",
+        type=numbers,
+        metavar="DX,DY",
+        help="map means over boxes of this size about the targets, in the units of --cell",
     )
     add(
         "--neighbours",
@@ -174,6 +238,14 @@ def _map_options(parser: ArgumentParser, *, targets_required: bool) -> None:
         metavar="P,P",
         help="map these quantiles too, such as 0.05,0.95",
     )
+    add(
+        "--threshold",
+        type=numbers,
+        default=[],
+        metavar="T,T",
+        help="map the chance of exceeding these too",
+    )
+    _covariate_options(parser)
 
 
 def _simulate_options(parser: ArgumentParser) -> None:
@@ -184,13 +256,6 @@ def _simulate_options(parser: ArgumentParser) -> None:
         "--summary",
         action="store_true",
         help="with --given, write the realisations' mean and standard deviation",
-    )
-    add(
-        "--threshold",
-        type=numbers,
-        default=[],
-        metavar="T,T",
-        help="map the chance of exceeding these too",
     )
     add("--seed", type=int, help="default a fresh one, which is reported")
     add("--method", choices=METHODS | GRID_METHODS, default="stb")
@@ -213,6 +278,8 @@ def _krige_options(parser: ArgumentParser) -> None:
     add("data", nargs="?", help="a table with coordinates and values; the same as --given")
     _map_options(parser, targets_required=False)
     add("--cross-validate", action="store_true", help="predict each datum from the others")
+    add("--group", metavar="COLUMN", help="cross-validate, leaving out a hole or line at a time")
+    add("--validate", metavar="FILE", help="score the predictions of these held-out data")
     add(
         "--tolerance",
         type=float,
@@ -224,9 +291,10 @@ def _krige_options(parser: ArgumentParser) -> None:
 def _measurement_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("data", help="a table with coordinates and values, or - for standard input")
-    add("--value", required=True, help="the column of values")
+    add("--value", help="the column of values, or several as a,b; a raster of one band needs none")
     add("--bins", type=int, default=15, help="of the semivariogram; default 15")
     add("--max-distance", type=float, help="of the semivariogram; default a third of the diagonal")
+    _covariate_options(parser)
 
 
 def _variogram_options(parser: ArgumentParser) -> None:
@@ -257,16 +325,10 @@ def _fit_options(parser: ArgumentParser) -> None:
     add(
         "--likelihood",
         choices=LIKELIHOODS,
-        default="pairwise",
-        help="default pairwise; vecchia is the one to prefer",
+        help="vecchia is the one to prefer; default pairwise, or vecchia with several variables, "
+        "--errors or censored values",
     )
-    add(
-        "--covariates",
-        type=names,
-        default=[],
-        metavar="NAMES",
-        help="columns that the mean is linear in",
-    )
+    _error_option(add)
     add(
         "--neighbours",
         type=int,
@@ -312,6 +374,7 @@ def _check_options(parser: ArgumentParser) -> None:
     )
     _model_options(parser, "claimed model")
     add("--mean", type=float, help="default 0, or that of a saved model")
+    _raster_option(add)
     add(
         "--alpha",
         type=float,

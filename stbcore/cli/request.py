@@ -1,29 +1,36 @@
-"""What `simulate` and `krige` share: the model, any data, the targets and the destination."""
+"""What `simulate` and `krige` share: the model, any data, the targets and the record."""
 
 import os
 from argparse import Namespace
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
+
+import numpy as np
 
 import stbcore as stb
-from stbcore.cli import inputs
-from stbcore.cli.console import working
+from stbcore.cli import data as data_options
+from stbcore.cli import inputs, targets
+from stbcore.cli.console import note, working
+from stbcore.cli.naming import in_users_words
 from stbcore.cli.record import record_of, save_record
-from stbcore.io import Record, display, plots
+from stbcore.io import Record
 from stbcore.io.destination import Destination
-from stbcore.io.frame import Frame
-from stbcore.io.reading import Measurements, Places
+from stbcore.io.frame import Frame, Variable
+from stbcore.io.levels import in_frame
+from stbcore.io.measurements import Measurements
+from stbcore.io.selection import Selection
 from stbcore.io.writing import check_destination
 from stbcore.models import scores
-from stbcore.models.marginals import Marginal
-from stbcore.runtime import Array, real, require_memory
+from stbcore.models.marginals import MARGINALS, Marginal
+from stbcore.runtime import real
 
-_BYTES_PER_MAP_VALUE = 32  # Its own 8, and room for three working copies. Chosen.
+_SET_BY_A_FIT = ("marginal", "marginal_parameters", "trend", "covariates", "categorical")
+_NEEDING_DATA = ("value", "trend", "covariates", "categorical", "errors", "block")
 
 
 class Request:
+    """Without targets of its own, it has the data's places."""
+
     def __init__(self, arguments: Namespace) -> None:
         self.arguments = arguments
         output = None if arguments.output == "-" else arguments.output
@@ -34,103 +41,136 @@ class Request:
             raise ValueError("standard input can hold the data or the --points, but not both")
 
         self.saved = inputs.saved_model(arguments)
-        frame = inputs.frame(arguments, self.saved)
-        if self.saved:
-            fixed = ("marginal", "marginal_parameters", "trend", "covariates")
-            inputs.refuse(
-                arguments, fixed, f"is set by {arguments.model}; leave it out, or fit again"
-            )
-        else:
-            frame = replace(frame, covariates=arguments.covariates)
-        self.destination.for_gis |= bool(frame.crs)
-        self._dialect = inputs.dialect(arguments)
-
+        frame = self._frame()
         self.data = self._data(frame)
         if self.data:
             frame = self.data.frame
         if self.data and self.saved:  # Reading has set these data beside the fit's.
-            self.saved = replace(self.saved, frame=frame)
+            self.saved = in_frame(self.saved, frame)
 
-        self.targets = self._targets(frame)
+        if self.data and not targets.are_given(arguments):
+            self.targets = self.data.places
+        else:
+            self.targets = targets.places(arguments, frame, self.data)
         dim = len(self.targets.axes)
-        if self.data and len(frame.columns) != dim:
+        if self.data and self.data.points.shape[1] != dim:
             raise ValueError(
                 f"the data have the coordinates {', '.join(frame.columns)}, and the targets {dim}"
             )
-        if self._placed:
-            self.targets.frame.check_system()
+        self.destination.prepare_for(self.targets)
         self.model = inputs.model(arguments, dim)
-        if arguments.mean is not None:
-            self._hold_mean(real("--mean", arguments.mean))
+        self.variables = self._variables(frame)
+        self.block = targets.block(arguments, self.data) if self.data else None
+        self.mean = self._known_mean()
+
+    def _frame(self) -> Frame:
+        arguments = self.arguments
+        frame = inputs.frame(arguments, self.saved)
+        if not self.saved:
+            return data_options.with_covariates(arguments, frame)
+        reason = f"is set by {arguments.model}; leave it out, or fit again"
+        inputs.refuse(arguments, _SET_BY_A_FIT, reason)
+        return frame
 
     def _data(self, frame: Frame) -> Measurements | None:
         arguments = self.arguments
-        if arguments.given is None:
-            needing_data = ("value", "cell", "trend", "covariates")
-            inputs.refuse(arguments, needing_data, "needs data, from --given")
-            return None
-        return stb.read_measurements(arguments.given, arguments.value, frame, self._dialect)
+        if arguments.given is not None:
+            return data_options.read(arguments, arguments.given, frame)
+        inputs.refuse(arguments, _NEEDING_DATA, "needs data, from --given")
+        if not self.saved:
+            inputs.refuse(arguments, ["raster"], "needs data, from --given, or a saved model")
+        return None
 
-    def _targets(self, frame: Frame) -> Places:
-        arguments = self.arguments
-        if arguments.points is not None:
-            return stb.read_places(arguments.points, frame, self._dialect)
-        if arguments.grid is not None:
-            return Places.on_grid(inputs.grid(arguments.grid), frame)
-        assert self.data is not None
-        if arguments.cell is None:
-            return self.data.places
-        return Places.on_grid(inputs.covering_grid(self.data.places, arguments.cell), frame)
+    def _variables(self, frame: Frame) -> list[Variable]:
+        """One for each of the model's."""
+        count = len(self.model.variables)
+        if len(frame.measured) == count:
+            return list(frame.measured)
+        if not self.data:
+            numbers = [""] if count == 1 else range(1, count + 1)
+            return [Variable(f"value{number}") for number in numbers]
+        raise ValueError(
+            f"the model has {count} variable(s), and --value names {len(frame.measured)}; "
+            f"a model of several comes from fit --value {frame.value} --save FILE"
+        )
 
     @property
-    def _placed(self) -> bool:
-        """Whether a GIS is to read the output."""
-        kind = self.destination.kind
-        return kind in (".tif", ".tiff") or (kind == ".nc" and self.destination.for_gis)
+    def names(self) -> list[str]:
+        return [each.column for each in self.variables]
+
+    @cached_property
+    def selection(self) -> Selection:
+        return targets.selection(self.arguments, self.targets, self.data)
 
     @property
     def _has_trend(self) -> bool:
         return self.saved.trend is not None if self.saved else self.arguments.trend
 
-    def _hold_mean(self, mean: float) -> None:
+    def _known_mean(self) -> float | list[float] | None:
+        """It replaces that of a saved model."""
+        if self.arguments.mean is None:
+            return None
+        means = [real("--mean", each) for each in self.arguments.mean]
+        if len(means) != len(self.variables):
+            raise ValueError(
+                f"--mean takes a number for each of the {len(self.variables)} variable(s), "
+                f"got {len(means)}"
+            )
         if self._has_trend or self.targets.frame.covariates:
             raise ValueError("a known --mean excludes a trend and covariates")
+        mean = means if self.model.value_shape else means[0]
         if self.saved:
-            self.saved = replace(self.saved, mean=mean, known_mean=True)
+            held = np.array(means) if self.model.value_shape else means[0]
+            self.saved = replace(self.saved, mean=held, known_mean=True)
+        return mean
 
     @cached_property
-    def marginal(self) -> Marginal:
-        ranked = self.saved and isinstance(self.saved.marginal, scores.NormalScores)
-        if self.data and (ranked or self.arguments.marginal == scores.NAME):
-            inputs.refuse(
-                self.arguments, ["marginal_parameters"], f"does not go with {scores.NAME}"
-            )
-            return scores.NormalScores.of(self.data.values)
-        return self.saved.marginal if self.saved else inputs.marginal(self.arguments)
+    def marginals(self) -> list[Marginal]:
+        """One for each variable. Normal scores are those of any data."""
+        arguments = self.arguments
+        if self.saved:
+            chosen = list(self.saved.marginals)
+        elif self.data and arguments.marginal == scores.NAME:
+            inputs.refuse(arguments, ["marginal_parameters"], f"does not go with {scores.NAME}")
+            return [scores.NormalScores.of(self.data.values)]
+        else:
+            return [inputs.marginal(arguments)]
+        if self.data:
+            for index, column in enumerate(self.data.by_variable.T):
+                if isinstance(chosen[index], scores.NormalScores):
+                    chosen[index] = scores.NormalScores.of(column[~np.isnan(column)])
+        return chosen
+
+    @property
+    def marginal(self) -> Marginal | list[Marginal]:
+        return self.marginals if self.model.value_shape else self.marginals[0]
 
     def conditioned(self) -> stb.Conditioned:
         arguments = self.arguments
-        assert self.data is not None
-        if isinstance(self.marginal, stb.LogNormal):
-            self.data.check_positive("the lognormal marginal")
-        points, values, covariates, lines, _ = self.data
+        data = self.data
+        assert data is not None
+        names = [_name_of(each) for each in self.marginals]
+        if set(names) == {"lognormal"}:
+            data.check_positive("the lognormal marginal")
+        measured = data_options.measured(arguments, data, names[0])
+        fitted = self.saved.record.get("errors") if self.saved else None
+        if fitted not in (None, data_options.NUGGET) and not arguments.errors:
+            note(
+                f"note: the model was fitted with --errors {fitted}, and these data are taken as "
+                "exact. Give --errors again, or --errors 0 if they are."
+            )
+        points, values, covariates, lines, _ = data
         neighbours = arguments.neighbours
-        with working("solving the kriging system"):
+        with in_users_words(self.names), working("solving the kriging system"):
             if self.saved:
-                return self.saved.condition(points, values, covariates, neighbours, lines=lines)
-            form = (arguments.mean, arguments.trend, covariates, self.marginal)
-            return stb.condition(self.model, points, values, *form, neighbours, lines=lines)
-
-    def map_names(self, names: list[str]) -> list[str]:
-        """The names as they will be written, once the destination has accepted them."""
-        prefix = self.arguments.name
-        if prefix:
-            names = [f"{prefix}_{name}" for name in names]
-        self.destination.check(self.targets, names, prefix or "value")
-        sites = self.targets.sites
-        size = _BYTES_PER_MAP_VALUE * len(names) * len(sites)
-        require_memory(f"{len(names)} maps of shape {sites.shape}", size, "use fewer")
-        return names
+                return self.saved.condition(
+                    points, values, covariates, neighbours, lines=lines, **measured
+                )
+            marginal = scores.NAME if names == [scores.NAME] else self.marginal
+            form = (self.mean, arguments.trend, covariates, marginal)
+            return stb.condition(
+                self.model, points, values, *form, neighbours, lines=lines, **measured
+            )
 
     def record(self, **settings: object) -> Record:
         """Of the run. It is made before any output can replace an input."""
@@ -140,7 +180,7 @@ class Request:
                 "given": arguments.given,
                 "value": self.data.frame.value,
                 "neighbours": arguments.neighbours,
-                "mean": arguments.mean,
+                "mean": self.mean,
                 "trend": self._has_trend,
                 "covariates": ",".join(self.data.frame.covariates),
             }
@@ -151,44 +191,13 @@ class Request:
         if self.arguments.record:
             save_record(self.arguments.record, record)
 
-    def write(
-        self,
-        path: Path | None,
-        values: Array,
-        names: list[str],
-        record: Record,
-        variable: str | None = None,
-    ) -> None:
-        """As `Destination.write`."""
-        places = display.in_written_units(self.targets)
-        if self._placed:
-            values = display.maps_east_first(places, values)
-            places = display.east_first(places)
-        with working("writing"):
-            self.destination.write(path, places, values, names, record, variable)
 
-    def plot(
-        self,
-        maps: Iterable[Array],
-        names: list[str],
-        title: str,
-        like_data: list[str],
-        record: Record,
-    ) -> None:
-        path = self.arguments.plot
-        if not path:
-            return
-        turned = [display.maps_east_first(self.targets, each) for each in maps]
-        places = display.for_picture(self.targets)
-        data = self.data and display.data_for_picture(self.data, self.targets)
-        plots.plot_maps(path, places, dict(zip(names, turned)), title, data, like_data, record)
+def _name_of(marginal: Marginal) -> str:
+    names = (name for name, each in MARGINALS.items() if type(each) is type(marginal))
+    return next(names, scores.NAME)
 
 
 def _check_record(arguments: Namespace) -> None:
     check_destination(arguments.record, [".json"], "--record")
     if os.path.realpath(arguments.record) == os.path.realpath(arguments.model):
         raise ValueError(f"--record {arguments.record} would replace the model; name another file")
-
-
-def quantile_names(levels: list[float]) -> list[str]:
-    return [f"q{100 * level:g}" for level in levels]

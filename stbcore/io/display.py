@@ -6,21 +6,49 @@ from typing import TypeVar
 
 import numpy as np
 
-from stbcore.fields.sites import Grid, Points
+from stbcore.fields.sites import Grid, Points, Sites
+from stbcore.io import gis, sphere, systems
 from stbcore.io.frame import Frame
-from stbcore.io.reading import Measurements, Places
+from stbcore.io.places import Places
+from stbcore.io.units import DEGREE
 from stbcore.runtime import Array
 
 _Item = TypeVar("_Item")
 
 
 def in_written_units(places: Places) -> Places:
-    """Undo a conversion of the coordinates, unless a reference system fixes their unit."""
+    """Undo a conversion of the coordinates, unless a reference system fixes their unit.
+
+    Places on the sphere are in degrees again, and a raster's nodes are in its own system.
+    """
     frame = places.frame
+    if places.own_grid is not None:
+        return _in_system(places, places.own_grid, places.own_system)
+    if frame.spherical:
+        assert places.degrees is not None
+        return _in_system(places, Points(places.degrees), sphere.SYSTEM)
     if frame.definition or not frame.factors:
         return places
     axes = [axis / factor for axis, factor in zip(places.axes, frame.factors)]
     return _with_axes(places, axes, replace(frame, units=frame.written_units))
+
+
+def _in_system(places: Places, sites: Sites, system: str | None) -> Places:
+    """The same places, as these sites, which have east first."""
+    unit = systems.unit_of(system) if system else None
+    titles = ("lon", "lat") if unit == DEGREE else ("x", "y")
+    frame = replace(
+        places.frame,
+        columns=places.frame.columns if places.table else titles,
+        geographic="planar",
+        crs=system,
+        centre=None,
+        units=(unit, unit),
+        written_units=(),
+        north_first=False,
+        extent=None,
+    )
+    return Places(sites, frame, places.table, column_units=places.column_units, titles=titles)
 
 
 def east_first(places: Places) -> Places:
@@ -46,11 +74,14 @@ def for_picture(places: Places) -> Places:
     return east_first(in_written_units(places))
 
 
-def data_for_picture(data: Measurements, targets: Places) -> Measurements:
-    """In the units in which those targets are shown."""
+def beside(data: Places, targets: Places) -> Places:
+    """In the units and the system in which those targets are shown."""
     frame = replace(data.frame, written_units=targets.frame.written_units)
-    places = for_picture(replace(data.places, frame=frame))
-    return data._replace(points=places.points, places=places)
+    shown = for_picture(replace(data, frame=frame))
+    if targets.own_grid is None:
+        return shown
+    points = gis.transformed(shown.points, shown.frame.definition, targets.own_system)
+    return _in_system(data, Points(points), targets.own_system)
 
 
 def _swapped(items: Sequence[_Item]) -> list[_Item]:

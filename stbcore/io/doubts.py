@@ -13,7 +13,7 @@ _WIDEST_MAP = 4  # How many times the data's diagonal a map of them may have. Ch
 
 def on_data(frame: Frame, data: Extent) -> None:
     """Set data beside those that the model was fitted to."""
-    fitted = frame.extent
+    fitted = None if frame.spherical else frame.extent  # Degrees cannot be in another unit.
     if fitted and len(fitted.low) == len(data.low) and fitted.unlike_survey(data):
         note(
             f"note: these data span {data}, and the model was fitted to data that span {fitted}. "
@@ -30,14 +30,15 @@ def on_flat_longitudes(frame: Frame, points: Array) -> None:
     if np.diff(lon).max(initial=0) > 180:
         note(
             f"note: longitudes run from {lon[0]:g} to {lon[-1]:g} with a gap of over 180 degrees, "
-            "so near sites are taken to be far apart. Add 360 to the lower ones, or use --project."
+            "so near sites are taken to be far apart. Add 360 to the lower ones, "
+            "or use --project or --sphere."
         )
 
 
 def on_targets(frame: Frame, targets: Extent) -> None:
     """Set targets beside the data: those given, or else those that the model was fitted to."""
     data = frame.extent
-    if not data or len(data.low) != len(targets.low):
+    if frame.spherical or not data or len(data.low) != len(targets.low):
         return
     if _would_fit_as_degrees(frame, data, targets):
         cause = "They would lie among the data if they were degrees."

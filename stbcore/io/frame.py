@@ -10,6 +10,7 @@ import numpy as np
 from stbcore.io import NameRow, axes, gis, note, projection, sphere, systems
 from stbcore.io.extent import Extent
 from stbcore.io.names import in_any_unit, matching, rejoined, stem
+from stbcore.io.tables import Table
 from stbcore.io.units import DEGREE, Unit, conversion, factor, is_length
 from stbcore.runtime import Array, one_of
 
@@ -31,6 +32,20 @@ class Columns(NamedTuple):
     numbers: Array
     source: str
     name_row: NameRow
+
+    @classmethod
+    def of(
+        cls, table: Table, units: Sequence[Unit], names: Sequence[str], **options: bool
+    ) -> "Columns":
+        """`units` are those of all the table's columns. The options are for `Table.numbers`."""
+        columns = list(map(table.column, names))
+        return cls(
+            titles=[table.header[column] for column in columns],
+            units=[units[column] for column in columns],
+            numbers=table.numbers(names, **options),
+            source=table.source,
+            name_row=table.name_row,
+        )
 
 
 @dataclass(frozen=True)
@@ -139,11 +154,14 @@ class Frame:
         factors = [factor(*pair) or 1.0 for pair in zip(self.written_units, self.units)]
         return factors if any(each != 1 for each in factors) else []
 
+    def as_headed(self, header: Sequence[str], names: Sequence[str]) -> list[str]:
+        """Once a frame is settled, its names find their columns in other units too."""
+        whole = rejoined(header, names)
+        return [in_any_unit(header, name) for name in whole] if self.settled else whole
+
     def columns_among(self, header: Sequence[str], value_names: Sequence[str]) -> Sequence[str]:
         """The coordinates' names. Columns in `value_names` are never taken for coordinates."""
-        names = rejoined(header, self.columns)
-        if self.settled:
-            names = [in_any_unit(header, name) for name in names]
+        names = self.as_headed(header, self.columns)
         if names and self.required:
             return names
         taken = {index for name in value_names for index in matching(header, name)}
@@ -286,11 +304,15 @@ class Frame:
         # Without a conversion, a memory map is left unread.
         return found.numbers * factors if frame.factors else found.numbers, frame
 
-    def with_covariates(self, found: Columns) -> tuple[Array, "Frame"]:
-        """The covariates in the model's units, and the frame that knows those."""
-        units = _known(self.covariate_units, found.units)
-        factors = _conversions(found, found.units, units)
-        return found.numbers * factors, replace(self, covariate_units=units)
+    def covariate_unit(self, name: str) -> Unit:
+        return dict(zip(self.covariates, self.covariate_units)).get(name)
+
+    def converted_covariate(self, name: str, found: Columns) -> tuple[Array, Unit]:
+        """One column in the model's unit, and that unit. If it was unknown, the file gives it."""
+        [given] = found.units
+        wanted = self.covariate_unit(name) or given
+        [ratio] = _conversions(found, [given], [wanted])
+        return ratio * found.numbers[:, 0], wanted
 
     def with_values(self, found: Sequence[Variable], source: str) -> "Frame":
         """For these columns of values. They must be the model's variables, in its order."""

@@ -8,6 +8,7 @@ from stbcore.io import NameRow
 MISSING = {"", "na", "n/a", "nan", "#n/a", "null", "none", "-", "--", "."}
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # Each can part thousands. The last two are apostrophes.
+_BELOW = re.compile(r"(?:<=|=<|[<\u2264\u2a7d\uff1c])\s*")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -28,6 +29,12 @@ def plain(cell: str, decimal: str) -> str | None:
     return cell.translate(_TO_PLAIN[decimal]) if _PATTERNS[decimal].fullmatch(cell) else None
 
 
+def upper_limit(cell: str) -> str | None:
+    """What follows the sign in a cell such as "<0.5", or None if it has no such sign."""
+    sign = _BELOW.match(cell)
+    return cell[sign.end() :] if sign else None
+
+
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
     return any(pattern.fullmatch(cell) for pattern in _PATTERNS.values())
@@ -38,7 +45,8 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str, name_row: Nam
     unsure: dict[str, tuple[int, str]] = {}  # The first such cell with each mark.
     for row, cell in cells:
         if "." in cell or "," in cell:
-            fits = [mark for mark in ".," if plain(cell, mark)]
+            digits = upper_limit(cell) or cell
+            fits = [mark for mark in ".," if plain(digits, mark)]
             if len(fits) == 1:
                 return fits[0]
             if fits:

@@ -56,7 +56,7 @@ def report(table: Table, sites: Array, values: Array, used: Collection[int]) -> 
             f"differ from it in {columns}. They are taken as replicates. If such a column is a "
             "coordinate, name all the coordinates with --coords, as numbers."
         )
-    elif (values[later] == values[first[later]]).all():
+    elif np.array_equal(values[later], values[first[later]], equal_nan=True):
         note(
             f"note: {len(later):,} row(s) have the site and value of an earlier one, the first at "
             f"line {table.lines[later[0]]}, and differ from it in {columns}. They are taken as "

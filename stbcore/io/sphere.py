@@ -1,14 +1,16 @@
 """Longitude and latitude as points in space, between which distances are chords of the Earth."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Grid
-from stbcore.io import projection
+from stbcore.io import gis, note, projection
 from stbcore.runtime import Array, Indices, finite
 
 RADIUS_KM = 6371.0  # The Earth's mean radius, to the kilometre.
-SYSTEM = "EPSG:4326"  # What the degrees are said to be in: WGS 84.
+SYSTEM = gis.WGS_84  # What the degrees are said to be in.
 # Data go round the globe if they leave no gap of so many degrees of longitude. Chosen.
 _WIDEST_GAP = 90
 _ROUNDING = 1e-9  # Degrees, or a tenth of a millimetre. Chosen.
@@ -74,16 +76,29 @@ def nodes(grid: Grid) -> Array:
     return on_sphere(lon[:, None], lat)
 
 
-def goes_round_twice(grid: Grid) -> bool:
-    """Whether its first and last longitudes are one meridian."""
+def chord(arc: float) -> float:
+    """Between two places that are so many kilometres apart along the surface."""
+    return 2 * RADIUS_KM * math.sin(min(arc / RADIUS_KM, math.pi) / 2)
+
+
+def _has_a_meridian_twice(grid: Grid) -> bool:
     return bool(np.ptp(grid.axes[0]) > 360 - _ROUNDING)
 
 
-def passes_a_pole(grid: Grid) -> bool:
-    """Whether the cells that are centred on its nodes do."""
+def report_overhang(grid: Grid) -> None:
+    """A raster's cells are centred on the nodes, and so reach beyond them."""
     lat = grid.axes[1]
     height = np.ptp(lat) / max(len(lat) - 1, 1)
-    return bool(np.abs(lat).max() + height / 2 > 90 + _ROUNDING)
+    faults = []
+    if _has_a_meridian_twice(grid):
+        faults.append("has one meridian at both ends")
+    if np.abs(lat).max() + height / 2 > 90 + _ROUNDING:
+        faults.append("has cells that pass a pole")
+    if faults:
+        note(
+            f"note: as a raster, this grid {' and '.join(faults)}. "
+            "--cell, or a --grid such as 360x180, gives cells that tile the globe."
+        )
 
 
 def first_equal_node(grid: Grid) -> Indices:
@@ -91,7 +106,7 @@ def first_equal_node(grid: Grid) -> Indices:
     numbers = np.arange(len(grid)).reshape(grid.shape)
     on_pole = np.abs(grid.axes[1]) == 90
     numbers[:, on_pole] = numbers[0, on_pole]
-    if goes_round_twice(grid):
+    if _has_a_meridian_twice(grid):
         numbers[-1] = numbers[0]
     return numbers.ravel()
 

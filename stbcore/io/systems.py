@@ -10,14 +10,22 @@ _MOST_PROBES = 500  # Points at which the scale is measured. Chosen.
 _STEP_METRES = 10  # Over which it is measured. Chosen.
 # A departure of the scale from 1 that is reported. Chosen: a UTM zone stays within 0.1%.
 _NOTABLE = 0.01
+_LONGEST_CODE = 40  # Characters. Chosen.
 
 
 def unit_of(definition: str) -> Unit:
     """Of the system's horizontal axes."""
+    if definition == gis.WGS_84:  # The sphere needs no extra.
+        return DEGREE
     system = gis.reference_system(definition)
     if system.is_geographic:
         return DEGREE
     return unit_named(system.axis_info[0].unit_name) if system.axis_info else None
+
+
+def name_of(definition: str) -> str:
+    """For a message: a code as it is, and a longer definition by its name."""
+    return definition if len(definition) <= _LONGEST_CODE else gis.reference_system(definition).name
 
 
 def is_flat(definition: str) -> bool:

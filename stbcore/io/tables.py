@@ -11,12 +11,14 @@ import numpy as np
 
 from stbcore.io import note
 from stbcore.io.codes import suspected_code
-from stbcore.io.names import listed, matching
-from stbcore.io.numbers import MISSING, decimal_mark, is_number, plain
-from stbcore.runtime import Array
+from stbcore.io.names import key, listed, matching
+from stbcore.io.numbers import MISSING, decimal_mark, is_number, plain, upper_limit
+from stbcore.runtime import Array, Mask
 
 _LONGEST_UNIT = 20  # Characters. Chosen.
 _SINGLE_PRECISION = 2e-7  # Relative. A no-data code saved as a float32 reads 1.00000002E+30.
+_ABOVE = (">", "=>", "\u2265")
+_UNDETECTED = ("nd", "bdl", "bd", "lod", "loq", "dl", "tr", "trace", "notdetected")
 
 
 class Dialect(NamedTuple):
@@ -38,6 +40,7 @@ class Table:
     delimiter: str
     dialect: Dialect
     decimal: str = "."
+    deciding: Sequence[int] = field(default=(), kw_only=True)  # The columns that gave the mark.
     # Numbers whose columns have been named in a note. Tables made from this one share the set.
     _announced: set[str] = field(default_factory=set, repr=False, compare=False)
 
@@ -92,16 +95,34 @@ class Table:
     def with_decimal_of(self, columns: Sequence[int]) -> "Table":
         cells = ((row, cells[column]) for row, cells in enumerate(self.rows) for column in columns)
         mark = self.dialect.decimal or decimal_mark(cells, self.delimiter, self.name_row)
-        return replace(self, decimal=mark)
+        return replace(self, decimal=mark, deciding=columns)
+
+    def with_decimal_also_of(self, names: Sequence[str]) -> "Table":
+        """The columns that decided the mark may have held only whole numbers."""
+        decided = {*self.deciding, *map(self.column, names)}
+        return self.with_decimal_of(sorted(decided))
+
+    def limits(self, name: str) -> Mask:
+        """Which cells of this column are upper limits."""
+        column = self.column(name)
+        return np.array([upper_limit(row[column]) is not None for row in self.rows], bool)
 
     def numbers(
-        self, names: Sequence[str], *, allow_missing: bool = False, suspect_codes: bool = True
+        self,
+        names: Sequence[str],
+        *,
+        allow_missing: bool = False,
+        allow_limits: bool = False,
+        suspect_codes: bool = True,
     ) -> Array:
-        """Shape (rows, names). A missing value or a declared code is NaN, or else an error."""
+        """Shape (rows, names). A missing value or a declared code is NaN, or else an error.
+
+        An upper limit, such as "<0.5", is its number, or else an error.
+        """
         columns = list(map(self.column, names))
         written = np.empty((len(self.rows), len(columns)))
         for row, out in enumerate(written):
-            out[:] = [self._number(row, column, allow_missing) for column in columns]
+            out[:] = [self._number(row, column, allow_missing, allow_limits) for column in columns]
         codes = self.dialect.missing or ()
         coded = np.isclose(written[..., None], codes, rtol=_SINGLE_PRECISION, atol=0).any(axis=-1)
         numbers = np.where(coded, np.nan, written)
@@ -113,16 +134,29 @@ class Table:
             raise self._fault(row, columns[place], f"is missing: {written[row, place]:g}")
         return numbers
 
-    def _number(self, row: int, column: int, allow_missing: bool) -> float:
+    def _number(self, row: int, column: int, allow_missing: bool, allow_limits: bool) -> float:
         cell = self.rows[row][column]
-        number = float(plain(cell, self.decimal) or "nan")
-        missing = cell.casefold() in MISSING
-        if math.isfinite(number) or (missing and allow_missing):
+        digits = plain(cell, self.decimal)
+        if digits is None and allow_limits:
+            digits = plain(upper_limit(cell) or "", self.decimal)
+        number = float(digits or "nan")
+        if math.isfinite(number) or (allow_missing and cell.casefold() in MISSING):
             return number
-        problem = (
-            "missing" if missing else f"not a finite number with the decimal mark {self.decimal!r}"
-        )
-        raise self._fault(row, column, f"is {problem}: {cell[:40]!r}")
+        problem, advice = self._problem(cell, allow_limits)
+        raise self._fault(row, column, f"is {problem}: {cell[:40]!r}{advice}")
+
+    def _problem(self, cell: str, allow_limits: bool) -> tuple[str, str]:
+        """Why a cell gives no number, and any advice."""
+        limit = upper_limit(cell)
+        if cell.casefold() in MISSING:
+            return "missing", ""
+        if limit is not None and not allow_limits:
+            return "a limit", "; only the values of data may be censored"
+        if cell.startswith(_ABOVE) and allow_limits:
+            return "a lower limit", "; only upper limits, such as <0.5, can be modelled as censored"
+        if allow_limits and key(limit or cell).replace("/", "") in _UNDETECTED:
+            return "no number", "; write the detection limit, as in <0.5"
+        return f"not a finite number with the decimal mark {self.decimal!r}", ""
 
     def _refuse_undeclared_code(self, column: int, values: Array) -> None:
         code = suspected_code(values)

@@ -16,7 +16,7 @@ import numpy as np
 
 from stbcore.io.files import Proof, spreadsheet_text, write_blocks
 from stbcore.io.numbers import plain
-from stbcore.io.reading import Places
+from stbcore.io.places import Places
 from stbcore.runtime import Array, require_memory
 
 Row = Sequence[object]
@@ -62,10 +62,13 @@ def _spelt(cell: object) -> object:
 
 
 def field_rows(places: Places, values: Array, names: list[str]) -> Iterator[Row]:
-    """A header, and then a row for each site: the input's own columns, and then `names`."""
+    """A header, and then a row for each site: the input's own columns, and then `names`.
+
+    A site that has no data gets empty cells.
+    """
     yield places.header + names
     for own, added in zip(_own_columns(places), values.reshape(len(names), -1).T):
-        yield [*own, *added.tolist()]
+        yield [*own, *("" if math.isnan(value) else value for value in added.tolist())]
 
 
 def _own_columns(places: Places) -> Iterator[Row]:

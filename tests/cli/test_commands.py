@@ -7,7 +7,8 @@ import pytest
 from scipy.io import netcdf_file
 
 import stbcore as stb
-from stbcore.io import plots, writing
+from stbcore.io import writing
+from stbcore.io.pictures import saving
 from tests.helpers import uniform
 
 MODEL = stb.Matern(0.5, 0.12)
@@ -90,7 +91,7 @@ def test_bad_arguments_get_one_line(line, message, run):
 
 
 def test_a_missing_extra_is_named(run, monkeypatch):
-    monkeypatch.setattr(plots, "find_spec", lambda name: None)
+    monkeypatch.setattr(saving, "find_spec", lambda name: None)
     assert ".[plot]" in run(f"simulate {OPTIONS} --grid 3x3 --plot a.png")[2]
 
 
