@@ -49,7 +49,8 @@ class StandardScale(NamedTuple):
             return self.marginal.moments(centres, self.deviation * spreads)
         if isinstance(self.marginal, LogNormal):
             means = self.to_values(scores + self.deviation * spreads**2 / 2, location)
-            return means, means**2 * np.expm1((self.deviation * spreads) ** 2)
+            with np.errstate(over="ignore"):  # A mean is still of use where its variance is not.
+                return means, means**2 * np.expm1((self.deviation * spreads) ** 2)
         return hermite_moments(lambda node: self.to_values(scores + node * spreads, location))
 
 

@@ -171,7 +171,7 @@ def test_the_units_do_not_matter_with_two_variables():
         ({"censored": np.flatnonzero(BELOW)}, "True or False for each value"),
         ({"censored": VALUES}, "True or False for each value"),
         ({"censored": np.ones(14, bool)}, "every value of a variable is censored"),
-        ({"censored": VALUES == VALUES.max(), "marginal": "normal-scores"}, "has no rank"),
+        ({"censored": VALUES.max() == VALUES, "marginal": "normal-scores"}, "has no rank"),
     ],
 )
 def test_bad_censoring_is_refused(options, message):
