@@ -34,8 +34,10 @@ _SETTLED = 1e-3  # In the cavities' deviations.
 _TRIAL_PAIRS = 4
 _FORGOTTEN = 0.1
 _FEWEST_SWEEPS = 8
-_MOST_SWEEPS = 4096
-_MOST_ENTRIES = 4e9  # That a realisation's sweeps may read: a few seconds.
+_MOST_SWEEPS = 2000
+_MOST_ENTRIES = 2 * 10**9  # That a realisation's sweeps may read: a second or two.
+_PLAIN_SWEEPS = 4
+_REFLECTION = -0.85  # The a of `TruncatedNormal`.
 
 
 class Mixing(NamedTuple):
@@ -110,13 +112,16 @@ class Censored:
 
     def _start(self, rng: np.random.Generator) -> Array:
         """Matheron's draw given the stand-ins. For errors D, C (C + D)^-1 = I - D (C + D)^-1."""
-        exact, with_stand_ins, _ = self._sampler
+        exact, with_stand_ins, law = self._sampler
         table = self.table
         errors = self.stand_ins.errors / self._data.deviations**2
         field = exact.draw(rng.standard_normal((len(table), 1)))[:, 0]
         noisy = table.values - np.sqrt(errors) * rng.standard_normal(len(table))
         weights = with_stand_ins.least_squares((noisy - field)[:, None], table.design).weights
-        return (noisy - errors * weights[:, 0])[self.numbers] - self.limits
+        state = (noisy - errors * weights[:, 0])[self.numbers] - self.limits
+        # A value over its limit would be reflected far below it, so these sweeps draw afresh.
+        law.sweep(state[None], _PLAIN_SWEEPS, 0.0, rng)
+        return state
 
     @cached_property
     def mixing(self) -> Mixing:
@@ -125,12 +130,12 @@ class Censored:
         rng = np.random.default_rng(0)
         pairs = np.array([[self._start(rng), self._start(rng)] for _ in range(_TRIAL_PAIRS)])
         first_distance = self._distance(pairs)
-        most = min(_MOST_ENTRIES / law.precision.nnz, _MOST_SWEEPS)
+        most = min(_MOST_ENTRIES // law.precision.nnz, _MOST_SWEEPS)
         sweeps = 0
         while True:
-            more = max(sweeps // 2, _FEWEST_SWEEPS)
+            more = max(min(sweeps // 2, most - sweeps), _FEWEST_SWEEPS)
             for pair in pairs:
-                law.sweep(pair, more, rng)
+                law.sweep(pair, more, _REFLECTION, rng)
             sweeps += more
             memory = self._distance(pairs) / first_distance
             if memory < _FORGOTTEN or sweeps >= most:
@@ -155,5 +160,5 @@ class Censored:
     def draw(self, rng: np.random.Generator) -> Array:
         """The censored observations' scores in one realisation."""
         state = self._start(rng)[None]
-        self._sampler[2].sweep(state, self.mixing.sweeps, rng)
+        self._sampler[2].sweep(state, self.mixing.sweeps, _REFLECTION, rng)
         return self.limits + state[0]

@@ -1,9 +1,16 @@
 """Gibbs sampling of Gaussian values that must all be at most 0.
 
 With the log-density -u' P u / 2 - g' u, each u_i given the others is normal, with the mean
-u_i - (P u + g)_i / P_ii and the variance 1 / P_ii, cut off at 0. A sweep draws each in turn. Draws
-are made by inversion, so two chains that share their random numbers approach each other. How fast
-they do shows how fast a chain forgets its start.
+u_i - (P u + g)_i / P_ii and the variance 1 / P_ii, cut off at 0. A sweep moves each in turn.
+
+A move turns u_i into the standard normal deviate w that has its level in that law, replaces w by
+
+    a w + sqrt(1 - a^2) noise,
+
+and turns that back. This keeps the law for any a from -1 to 1. With a = 0 it is a fresh draw. A
+negative a sends u_i past its mean, and close values then drift together several times as fast.
+
+Two chains that share their noise approach each other, which shows how fast a start is forgotten.
 """
 
 import math
@@ -16,8 +23,9 @@ from stbcore.runtime import Array, Indices, kernel, read_only, scalar_helper
 
 # Below this, the normal distribution function nears underflow, and its tail is exp(-x^2 / 2).
 _FAR_TAIL = -30.0
+_LEAST_LEVEL = 1e-14  # Of either tail. One less a level has no more digits.
 _NEWTON_TOLERANCE = 1e-6  # Chosen. The step after it would be about its square.
-_UNIFORMS_AT_ONCE = 2**20
+_NOISE_AT_ONCE = 2**20
 
 
 class TruncatedNormal(NamedTuple):
@@ -27,8 +35,8 @@ class TruncatedNormal(NamedTuple):
     directions: Array
     gradient: Array
 
-    def sweep(self, states: Array, count: int, rng: np.random.Generator) -> None:
-        """Advance each row of `states` by `count` sweeps, all with the same random numbers."""
+    def sweep(self, states: Array, count: int, a: float, rng: np.random.Generator) -> None:
+        """Advance each row of `states` by `count` sweeps, all with the same noise."""
         matrix = self.precision
         rows = (
             np.asarray(matrix.indptr, np.int64),
@@ -37,11 +45,11 @@ class TruncatedNormal(NamedTuple):
         )
         directions = read_only(self.directions)
         diagonal = matrix.diagonal() - np.square(directions).sum(axis=1)
-        at_once = max(_UNIFORMS_AT_ONCE // len(diagonal), 1)
+        at_once = max(_NOISE_AT_ONCE // len(diagonal), 1)
         for done in range(0, count, at_once):
-            uniforms = rng.random((min(at_once, count - done), len(diagonal)))
+            noise = rng.standard_normal((min(at_once, count - done), len(diagonal)))
             for state in states:
-                _sweep(rows, directions, diagonal, read_only(self.gradient), uniforms, state)
+                _sweep(rows, directions, diagonal, read_only(self.gradient), a, noise, state)
 
 
 @kernel
@@ -50,14 +58,15 @@ def _sweep(
     directions: Array,
     diagonal: Array,
     gradient: Array,
-    uniforms: Array,
+    a: float,
+    noise: Array,
     u: Array,
 ) -> None:
     starts, columns, entries = rows
     along = np.zeros(directions.shape[1])  # The directions' products with u.
     for i, k in np.ndindex(directions.shape):
         along[k] += directions[i, k] * u[i]
-    for sweep, i in np.ndindex(uniforms.shape):
+    for sweep, i in np.ndindex(noise.shape):
         slope = gradient[i]
         for entry in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             slope += entries[entry] * u[np.uint64(columns[entry])]
@@ -66,22 +75,39 @@ def _sweep(
 
         mean = u[i] - slope / diagonal[i]
         deviation = 1 / math.sqrt(diagonal[i])
-        drawn = min(mean + deviation * _quantile_below(-mean / deviation, uniforms[sweep, i]), 0.0)
+        bound = -mean / deviation
+        deviate = _deviate_of(min(u[i], 0.0) / deviation + bound, bound)
+        deviate = a * deviate + math.sqrt(1 - a**2) * noise[sweep, i]
+        drawn = min(mean + deviation * _at_deviate(deviate, bound), 0.0)
         for k in range(len(along)):
             along[k] += directions[i, k] * (drawn - u[i])
         u[i] = drawn
 
 
 @scalar_helper
-def _quantile_below(bound: float, uniform: float) -> float:
-    """Of a standard normal that is at most `bound`, at the level 1 - `uniform`."""
+def _deviate_of(x: float, bound: float) -> float:
+    """The normal deviate with the level that x has in a standard normal cut off at `bound`."""
     if bound < _FAR_TAIL:
-        return -math.sqrt(bound**2 - 2 * math.log1p(-uniform))
-    mass = _normal_below(bound)
-    below = (1 - uniform) * mass
-    if below <= 0.5:
-        return _lower_quantile(below)
-    return -_lower_quantile(max(_normal_below(-bound) + uniform * mass, 1e-300))
+        level = math.exp((bound**2 - x**2) / 2)
+    else:
+        level = _normal_below(x) / _normal_below(bound)
+    return _quantile(max(level, _LEAST_LEVEL))
+
+
+@scalar_helper
+def _at_deviate(deviate: float, bound: float) -> float:
+    """The inverse of `_deviate_of`."""
+    level = _normal_below(deviate)
+    if bound < _FAR_TAIL:
+        return -math.sqrt(bound**2 - 2 * math.log(level))
+    return _quantile(level * _normal_below(bound))
+
+
+@scalar_helper
+def _quantile(level: float) -> float:
+    if level <= 0.5:
+        return _lower_quantile(level)
+    return -_lower_quantile(max(1 - level, _LEAST_LEVEL))
 
 
 @scalar_helper

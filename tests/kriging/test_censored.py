@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.sparse import csr_array, eye_array
 
 import stbcore as stb
 from stbcore.kriging import censored as censored_module
@@ -53,8 +54,7 @@ def least_p_value(fields, exact):
 @pytest.mark.parametrize("system", ["dense", "iterative"])
 def test_predictions_are_close_to_the_exact_law(system, exact):
     known = conditioned(system, MODEL, SITES, VALUES, censored=BELOW)
-    found = pickle.loads(pickle.dumps(known.predict(TARGETS))) if system == "dense" else None
-    found = found or known.predict(TARGETS)
+    found = pickle.loads(pickle.dumps(known.predict(TARGETS)))
     spread = exact.std(axis=0)
     assert (np.abs(found.mean - exact.mean(axis=0)) < 0.05 * spread).all()
     np.testing.assert_allclose(np.sqrt(found.variance), spread, rtol=0.05)
@@ -76,7 +76,7 @@ def test_realisations_have_the_exact_law(system, exact):
 
 
 def test_realisations_fail_without_their_gibbs_sweeps(exact, monkeypatch):
-    def clipped(self, states, count, rng):
+    def clipped(self, states, count, a, rng):
         states.clip(max=0, out=states)
 
     monkeypatch.setattr(truncated.TruncatedNormal, "sweep", clipped)
@@ -94,14 +94,27 @@ def test_a_limit_on_a_noisy_measurement_does_not_bind_the_field():
 
 @pytest.mark.parametrize("bound", [-40, -8, -0.3, 0, 2, 9])
 def test_one_value_is_drawn_from_its_truncated_normal(bound):
-    from scipy.sparse import csr_array
-
     law = truncated.TruncatedNormal(csr_array([[1.0]]), np.empty((1, 0)), np.array([1.0 * bound]))
     state = np.zeros((1, 1))
     for seed in range(20):
-        law.sweep(state, 1, np.random.default_rng(seed))
-        wanted = stats.truncnorm.isf(np.random.default_rng(seed).random(), -np.inf, bound)
+        law.sweep(state, 1, 0.0, np.random.default_rng(seed))
+        level = stats.norm.cdf(np.random.default_rng(seed).standard_normal())
+        wanted = stats.truncnorm.ppf(level, -np.inf, bound)
         assert state.item() == pytest.approx(wanted - bound, rel=1e-3 if bound < -30 else 1e-8)
+
+
+@pytest.mark.parametrize("bound", [-3, 0.5])
+def test_reflection_keeps_the_truncated_normal(bound):
+    count = 20_000
+    law = truncated.TruncatedNormal(
+        eye_array(count, format="csr"), np.empty((count, 0)), np.full(count, 1.0 * bound)
+    )
+    wanted = stats.truncnorm(-np.inf, bound, loc=-bound)
+    before = wanted.rvs((1, count), random_state=0)
+    after = before.copy()
+    law.sweep(after, 3, -0.85, np.random.default_rng(0))
+    assert stats.kstest(after[0], wanted.cdf).pvalue > 1e-4
+    assert stats.spearmanr(before[0], after[0]).statistic < -0.5
 
 
 def test_vecchias_factor_serves_many_data(monkeypatch):
