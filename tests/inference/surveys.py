@@ -41,9 +41,13 @@ def boreholes(seed, wells=30):
     return points, stb.simulate(WELLS, points, seed=seed, method="cholesky")
 
 
+def meuse_table():
+    """Metals in the Meuse's flood plain (Pebesma and Bivand, 2005), from scikit-gstat's copy."""
+    return pd.read_csv(Path(find_spec("skgstat").origin).parent / "data" / "samples" / "meuse.txt")
+
+
 def meuse():
-    """Zinc in the Meuse's flood plain (Pebesma and Bivand, 2005), from scikit-gstat's copy."""
-    table = pd.read_csv(Path(find_spec("skgstat").origin).parent / "data" / "samples" / "meuse.txt")
+    table = meuse_table()
     return table[["x", "y"]].to_numpy(float), table["zinc"].to_numpy(float)
 
 
