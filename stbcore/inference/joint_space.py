@@ -63,6 +63,7 @@ class JointSpace(Space):
         assert isinstance(start.model, Coregionalisation)
         self._start = start.model
         self.terms = terms
+        self._sizes = (spreads, extent, spacing)
         self._shared_lengths = shared_lengths(start.model.own_models[0])
         self._held = held_names(self.named(start), fixed)
 
@@ -78,14 +79,24 @@ class JointSpace(Space):
         for name in start.model.correlations:
             axes |= self._correlation_axes(name)
 
-        self.names = _in_order(
-            axes, [each.name for own in start.variables for each in own.marginal.parameters]
-        )
+        self.names = tuple(name for name in _in_order(self.named(start), start) if name in axes)
         self.first, self.low, self.high = np.reshape([axes[name] for name in self.names], (-1, 3)).T
         self.own_axes = [
             [self.names.index(self.name_of(name, variable)) for name in space.names]
             for variable, space in enumerate(self.variables)
         ]
+
+    def with_correlated_nuggets(self, start: Candidate, share: float) -> "JointSpace":
+        """A space that starts there, with each free nugget at least this share of its sill."""
+        assert isinstance(start.model, Coregionalisation)
+        models = []
+        for variable, model in enumerate(start.model.own_models):
+            is_free = bool(self.axes_of("nugget", variable=variable))
+            least = share * model.total_deviation**2 if is_free else 0.0
+            models.append(model.with_parts(model.parts, max(model.nugget, least)))
+        correlations = start.model.correlations | {NUGGET_CORRELATION: np.eye(len(models))}
+        wider = start._replace(model=joined(models, correlations))
+        return JointSpace(wider, self._held, self.terms, *self._sizes)
 
     def name_of(self, name: str, variable: int) -> str:
         is_shared = name in self._shared_lengths or kind_of(name) in ("ratios", "angles")
@@ -172,9 +183,10 @@ def _remembered(space: JointSpace, x: bytes) -> Candidate | str:
         return str(error)
 
 
-def _in_order(names: Collection[str], of_marginals: Collection[str]) -> tuple[str, ...]:
+def _in_order(names: Collection[str], start: Candidate) -> tuple[str, ...]:
     """Like with like. As for one variable, the mean and the marginal come last."""
     general = [for_any_variable(name) for name in names]
+    of_marginals = [each.name for own in start.variables for each in own.marginal.parameters]
 
     def place(name: str) -> tuple[bool, int]:
         is_last = kind_of(name) in (*OF_THE_MEAN, *of_marginals)

@@ -17,14 +17,16 @@ from stbcore.diagnostics.semivariogram import semivariogram
 from stbcore.inference.axes import relabelled
 from stbcore.inference.full import MOST_EXACT, FullLikelihood
 from stbcore.inference.independent import as_independent
+from stbcore.inference.joint_space import JointSpace
 from stbcore.inference.likelihood import Candidate, Variable, alone
-from stbcore.inference.nugget import with_a_nugget
+from stbcore.inference.nugget import with_a_nugget, with_correlated_nuggets
 from stbcore.inference.search import Optimum, maximise
 from stbcore.inference.space import CORRELATIONS, kind_of
 from stbcore.inference.starts import Scan
 from stbcore.inference.suspects import Suspects
 from stbcore.inference.uncertainty import rough_covariance
 from stbcore.inference.variable_space import VariableSpace
+from stbcore.models.coregionalisation import NUGGET_CORRELATION, Coregionalisation
 from stbcore.observations.naming import some
 from stbcore.observations.sample import Sample
 from stbcore.observations.table import Observations
@@ -77,6 +79,7 @@ def on_fit(optimum: Optimum, sample: Sample) -> Iterator[str]:
         prefix = f"Variable {variable + 1}: " if optimum.estimate.model.value_shape else ""
         yield from (prefix + sentence for sentence in sentences)
         are_noise.append(is_noise)
+    yield from _on_independent_nuggets(optimum)
     if not all(are_noise):
         yield from _on_parameters(optimum)
 
@@ -152,6 +155,25 @@ def _gain_of_a_nugget(
         return 0.0
     rival = with_a_nugget(likelihood, space, own, is_spoilt)
     return 2 * (likelihood(rival) - likelihood(best)) - 2
+
+
+def _on_independent_nuggets(optimum: Optimum) -> Iterator[str]:
+    fitted = optimum.estimate
+    model = fitted.model
+    if not isinstance(model, Coregionalisation) or NUGGET_CORRELATION in model.correlations:
+        return
+    likelihood = optimum.likelihood
+    assert isinstance(likelihood, FullLikelihood) and isinstance(optimum.space, JointSpace)
+    visits = likelihood.observations.visits
+    if not model.nugget.diagonal().all() or len(np.unique(visits)) == len(visits):
+        return
+    rival = with_correlated_nuggets(likelihood, optimum.space, fitted)
+    gain = 2 * (likelihood(rival) - optimum.log_likelihood - math.comb(len(model.nugget), 2))
+    if gain > _NUGGET_GAIN:
+        yield (
+            f"The nuggets are independent, and correlating them would lower the AIC by "
+            f"{math.floor(gain)} or more. Add a Multivariate of Nugget models to the start."
+        )
 
 
 def _on_nugget(sample: Sample, values: Array, pairs: Indices, gain: float) -> str:

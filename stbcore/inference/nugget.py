@@ -1,4 +1,4 @@
-"""What a nugget would gain a fit that has none, without a second fit.
+"""What a nugget would gain a fit that has none, or correlated nuggets one of several variables.
 
 A score test at a nugget of 0 looks too near: the fit has lowered its scale, smoothness or ratios to
 stand in for the nugget, and close pairs make the likelihood far from a parabola. So a few nuggets
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stbcore.inference.full import FullLikelihood
+from stbcore.inference.joint_space import JointSpace
 from stbcore.inference.likelihood import Candidate, Variable
 from stbcore.inference.search import maximise
 from stbcore.inference.space import LENGTHS
@@ -38,6 +39,9 @@ _GUESSES = (
     _Guess(0.3, length=3),
 )
 _STEPS = 1
+# Independent nuggets shrink to make room for the correlation, so a rival starts with this share.
+_LEAST_SHARE = 0.05
+_JOINT_STEPS = 3
 
 
 def with_a_nugget(
@@ -50,6 +54,14 @@ def with_a_nugget(
         trials.append(Scan(likelihood, wider).best_start())
     best = Scan(likelihood, wider).best(trials)
     return maximise(likelihood, wider, best.x, _STEPS).estimate
+
+
+def with_correlated_nuggets(
+    likelihood: FullLikelihood, space: JointSpace, fitted: Candidate
+) -> Candidate:
+    wider = space.with_correlated_nuggets(fitted, _LEAST_SHARE)
+    start = Scan(likelihood, wider).correlated(wider.first)
+    return maximise(likelihood, wider, start, _JOINT_STEPS).estimate
 
 
 def _trials(space: VariableSpace, fitted: Variable) -> Iterator[Array]:

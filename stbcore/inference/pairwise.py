@@ -123,8 +123,8 @@ def log_both_below(h: Array, k: Array, correlation: Array, unexplained: Array) -
     Far in the tails the formula has only rounding left. No correlation here is negative, so the
     answer is kept between those for the correlations 0 and 1.
     """
-    h = np.where(h == 0, _LEAST_SHARE, h)
-    k = np.where(k == 0, _LEAST_SHARE, k)
+    h = np.where(np.abs(h) < _LEAST_SHARE, _LEAST_SHARE, h)
+    k = np.where(np.abs(k) < _LEAST_SHARE, _LEAST_SHARE, k)
     log_h = scipy.special.log_ndtr(h)
     log_k = scipy.special.log_ndtr(k)
     probability = (np.exp(log_h) + np.exp(log_k) - (h * k < 0)) / 2

@@ -82,10 +82,11 @@ class Scan:
         has_more_to_scan = space.axes_of("ratios") or len(self._lengths_by_part()) > 1
         for rival in rivals:
             if rival.height >= rivals[0].height - _CLOSE:
-                x = self._correlated(rival.x)
+                x = self.correlated(rival.x)
                 yield self._sweep(self._sweep(x)) if has_more_to_scan else x
 
-    def _correlated(self, x: Array) -> Array:
+    def correlated(self, x: Array) -> Array:
+        """With the best of a few values for each correlation in turn."""
         for axis in self._space.axes_of(*CORRELATIONS):
             x = self.best([x, *(_moved(x, axis, each) for each in _CORRELATIONS)]).x
         return x

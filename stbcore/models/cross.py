@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from stbcore.models.base import Model
 from stbcore.models.classical import Exponential, Spherical
@@ -14,6 +15,7 @@ from stbcore.models.matern import Matern
 _LEAST_TAIL_POWER = 0.02
 
 
+@lru_cache(maxsize=32)  # A fit builds many models that differ in one variable.
 def in_general_form(model: Model) -> Model:
     """The model's correlation, as a member of the widest family that has it."""
     general = model

@@ -144,13 +144,17 @@ def valid_factor(models: Sequence[Model], correlation: Array) -> float:
     general = [in_general_form(model) for model in models if model.parts]
     if len(set(general)) <= 1:  # One spectrum, so the matrix itself decides.
         return 1 / max(-np.linalg.eigvalsh(between)[0], 1e-300)
-    # Only the proportions of the lengths matter, and a fit tries the same ones again and again.
-    lengths = [model.length for model in general]
-    middle = math.sqrt(min(lengths) * max(lengths))
-    shapes = [model.unit().with_length(_rounded(model.length / middle)) for model in general]
     largest = np.abs(between).max()
     proportions = tuple(map(_rounded, between.ravel() / largest))
-    return _factor_for_proportions(tuple(shapes), proportions) / largest
+    return _factor_for_proportions(_in_proportion(tuple(general)), proportions) / largest
+
+
+@lru_cache(maxsize=32)
+def _in_proportion(models: tuple[Model, ...]) -> tuple[Model, ...]:
+    """Only the proportions of the lengths matter, and a fit tries the same ones again and again."""
+    lengths = [model.length for model in models]
+    middle = math.sqrt(min(lengths) * max(lengths))
+    return tuple(model.unit().with_length(_rounded(model.length / middle)) for model in models)
 
 
 @lru_cache(maxsize=256)
