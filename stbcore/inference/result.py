@@ -8,7 +8,7 @@ from os import PathLike
 import numpy as np
 
 from stbcore.inference import notes, uncertainty
-from stbcore.inference.likelihood import alone
+from stbcore.inference.residuals import gaussian_residuals
 from stbcore.inference.search import Optimum
 from stbcore.io.frame import Frame
 from stbcore.io.model_file import write_model
@@ -208,15 +208,17 @@ class Fit:
         write_model(path, saved)
 
     def gaussian_residuals(self) -> Array:
-        """The values with the fitted mean and marginal undone: what `model` describes."""
-        sample = self.sample
-        observations = sample.observations(self.optimum.space.terms)
-        residuals = np.full(sample.values.shape, np.nan).reshape(len(sample.points), -1)
-        for index, (model, marginal, beta) in enumerate(self.optimum.estimate.variables):
-            own = alone(observations, index, self.optimum.space.terms)
-            z, _ = marginal.to_gaussian(own.values, own.design @ beta, model.total_deviation)
-            residuals[own.rows, index] = z
-        return residuals.reshape(sample.values.shape)
+        """The values with the fitted mean and marginal undone: what `model` describes.
+
+        They keep their errors of measurement. A censored value is drawn below its limit, from the
+        fitted model and the other data, so those values cannot show that the model is wrong.
+
+        Returns
+        -------
+        ndarray
+            In the shape of the values, with their gaps.
+        """
+        return gaussian_residuals(self.optimum.estimate, self.sample, self.optimum.space.terms)
 
 
 def _means(optimum: Optimum) -> list[Mean]:
