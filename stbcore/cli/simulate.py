@@ -149,6 +149,11 @@ def _unconditional_options(request: Request) -> dict:
     arguments = request.arguments
     mean = (request.saved or request).mean
     options = {"method": arguments.method, "mean": 0.0 if mean is None else mean}
+    if arguments.method == "circulant" and request.targets.own_grid is not None:
+        raise ValueError(
+            "--method circulant needs an even grid in the model's coordinates, and these nodes "
+            "are none; use --method stb"
+        )
     if arguments.method == "vecchia":
         given = arguments.neighbours
         options["neighbours"] = _VECCHIA_NEIGHBOURS if given is None else given

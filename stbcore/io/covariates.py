@@ -1,6 +1,7 @@
 """Covariates as files hold them: numbers or categories, either of which may have gaps."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ import numpy as np
 from stbcore.io import note
 from stbcore.io.frame import Frame
 from stbcore.io.names import key, listed
-from stbcore.io.numbers import MISSING, plain
+from stbcore.io.numbers import MISSING, is_number, plain, upper_limit
 from stbcore.io.tables import Table
 from stbcore.observations.categories import MOST_LEVELS
 from stbcore.runtime import Array, Indices, Mask
@@ -59,6 +60,14 @@ def holds_words(table: Table, title: str) -> bool:
     return 2 * len(words) > len(cells) and not only_none
 
 
+def advice_on(table: Table, title: str) -> str:
+    """For a column that could not be read as numbers. Codes such as 2a look like slips."""
+    column = table.column(title)
+    cells = [row[column] for row in table.rows if row[column].casefold() not in MISSING]
+    others = [cell for cell in cells if not is_number(upper_limit(cell) or cell)]
+    return f"; if these are categories, pass --categorical {title}" if others else ""
+
+
 def categories_in_table(table: Table, title: str, levels: Sequence[str]) -> np.ndarray:
     """Each cell as text. A code is one category however it is spelt: 2, 2.0 or 02."""
     column = table.column(title)
@@ -81,8 +90,11 @@ def _code(number: float) -> str:
 
 
 def _spelt(cell: str, decimal: str) -> str:
+    """An accented letter has one spelling, and so has a number."""
     number = plain(cell, decimal)
-    return cell if number is None or len(number) > _DIGITS else _code(float(number))
+    if number is None or len(number) > _DIGITS:
+        return unicodedata.normalize("NFC", cell)
+    return _code(float(number))
 
 
 def _as_levels(texts: list[str], levels: Sequence[str]) -> np.ndarray:

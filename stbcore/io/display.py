@@ -10,7 +10,7 @@ from stbcore.fields.sites import Grid, Points, Sites
 from stbcore.io import gis, sphere, systems
 from stbcore.io.frame import Frame
 from stbcore.io.places import Places
-from stbcore.io.units import DEGREE
+from stbcore.io.units import DEGREE, factor
 from stbcore.runtime import Array
 
 _Item = TypeVar("_Item")
@@ -80,8 +80,11 @@ def beside(data: Places, targets: Places) -> Places:
     shown = for_picture(replace(data, frame=frame))
     if targets.own_grid is None:
         return shown
-    points = gis.transformed(shown.points, shown.frame.definition, targets.own_system)
-    return _in_system(data, Points(points), targets.own_system)
+    system = targets.own_system
+    points = gis.transformed(shown.points, shown.frame.definition, system)
+    if system and not shown.frame.definition:  # Only their units can differ.
+        points = points * (factor(shown.frame.units[0], systems.unit_of(system)) or 1)
+    return _in_system(data, Points(points), system)
 
 
 def _swapped(items: Sequence[_Item]) -> list[_Item]:

@@ -138,4 +138,10 @@ class Places:
         [title] = frame.as_headed(self.table.header, [name])
         if levels is not None:
             return covariates.categories_in_table(self.table, title, levels), None
-        return frame.converted_covariate(name, self.columns([title], allow_missing=True))
+        try:
+            found = self.columns([title], allow_missing=True)
+        except ValueError as error:
+            if frame.covariate_units:  # The data or a fit have settled that it holds numbers.
+                raise
+            raise ValueError(f"{error}{covariates.advice_on(self.table, title)}") from None
+        return frame.converted_covariate(name, found)

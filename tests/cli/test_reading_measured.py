@@ -134,7 +134,7 @@ def test_codes_are_categories_only_on_request():
     [
         ([*range(40), "l2"], "line 42: c is not a finite number"),
         (["1.5", "abc"], "line 3: c is not a finite number"),
-        ([f"{n} m" for n in range(9)], "line 2: c is not a finite number"),
+        ([f"{n} m" for n in range(9)], "line 2: c is not a finite number.*--categorical c"),
         ([f"site{n}" for n in range(101)], "2 to 100, and it has 101"),
         (["clay", "clay"], "2 to 100, and it has 1"),
     ],
@@ -147,6 +147,8 @@ def test_a_slip_makes_no_categories(cells, message):
 def test_categories_that_differ_only_in_case_get_a_note(caplog):
     read(with_column(["Clay", "clay", "sand"]), covariates=["c"])
     assert "'Clay' and 'clay' are different categories" in caplog.text
+    data = read(with_column(["gr\u00e8s", "gre\u0300s", "sable"]), covariates=["c"])
+    assert data.frame.categories == {"c": ("gr\u00e8s", "sable")}
 
 
 def test_errors_by_number_and_by_column():
