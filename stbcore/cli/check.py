@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
         if arguments.mean is not None:  # It replaces the whole of the saved mean.
             saved = replace(saved, mean=mean, trend=None, coefficients=np.empty(0))
         covariates = places.covariates if len(saved.coefficients) else None
-        fields = saved.gaussian_residuals(places.sites, fields, covariates)
+        fields = saved.gaussian_residuals(places.points, fields, covariates)
         mean = 0.0
     alpha = arguments.alpha
     with working("simulating the exact reference"):

@@ -70,6 +70,8 @@ class Request:
             return data_options.with_covariates(arguments, frame)
         reason = f"is set by {arguments.model}; leave it out, or fit again"
         inputs.refuse(arguments, _SET_BY_A_FIT, reason)
+        if not frame.covariates:
+            inputs.refuse(arguments, ["raster"], f"is a covariate, and {arguments.model} has none")
         return frame
 
     def _data(self, frame: Frame) -> Measurements | None:

@@ -23,6 +23,7 @@ from stbcore.runtime import Array, Mask, real
 
 _MOST_NODES = 10**8  # Chosen, to catch a slip in --grid or --cell before it takes all memory.
 _MANY_NODES = 10**6  # From which a cell under 1, on a projected map, is taken for a slip. Chosen.
+_DECIMALS = 12  # Of a degree, so that a node prints as it would be typed. Chosen.
 
 
 def are_given(arguments: Namespace) -> bool:
@@ -140,8 +141,8 @@ def _covering_graticule(data: Measurements | None, cells: list[float]) -> Grid:
     sizes = _sizes("--cell", cells, 2, above=0)
     first, counts = sphere.covering_cells(data.places.degrees if data else None, sizes)
     _check_nodes("--cell", counts.prod(), "on the sphere it is in degrees")
-    axes = zip(first, sizes, counts)
-    return Grid([start + size * np.arange(count) for start, size, count in axes])
+    axes = [start + size * np.arange(count) for start, size, count in zip(first, sizes, counts)]
+    return Grid([axis.round(_DECIMALS) for axis in axes])
 
 
 def _check_nodes(option: str, nodes: float, rule: str) -> None:

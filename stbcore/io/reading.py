@@ -215,7 +215,7 @@ def read_measurements(
     values, variables = _values(places, names, present)
     frame = places.frame.with_values(variables, table.source)
     columns, frame = replace(places, frame=frame).read_covariates()
-    kept = _complete_rows(values, columns, table, " or ".join(present))
+    kept = _complete_rows(values, columns, table, present[0] if len(present) == 1 else "value")
     columns = columns.take(kept)
     values = values[kept]
     places = places.take(kept)

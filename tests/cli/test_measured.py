@@ -185,6 +185,18 @@ def test_a_held_out_file_is_scored(run):
     assert_maps(pd.read_csv("each.csv"), *wanted)
 
 
+def test_held_out_data_have_their_own_errors_and_limits(run):
+    table = pd.read_csv("limits.csv", dtype=str).assign(e=ERRORS)
+    table[:40].to_csv("train.csv", index=False)
+    known = stb.condition(MODEL, POINTS[:40], LIMITED[:40], errors=ERRORS[:40], censored=BELOW[:40])
+    for held_out, errors in ((table[40:], ERRORS[40:]), (table[40:].drop(columns="e"), 0)):
+        held_out.to_csv("test.csv", index=False)
+        result = run(f"krige train.csv {WRITTEN} --errors e --validate test.csv")
+        assert ("taken as 0" in result[2]) == ("e" not in held_out)
+        wanted = known.validate(POINTS[40:], LIMITED[40:], errors=errors, censored=BELOW[40:])
+        assert printed(result)["value"].tolist() == pytest.approx(list(wanted.measures.values()))
+
+
 def test_a_group_is_left_out_whole(run):
     wanted = np.hstack([kriged_from(hole != HOLES, hole == HOLES) for hole in range(10)])
     measures = printed(run(f"krige data.csv {WRITTEN} --group hole --output each.csv"))
