@@ -59,7 +59,7 @@ class Nodes:
         self.targets = Targets(data, points, covariates, with_nugget=False)
         self._shape = boxes.shape
         self._by_box = (len(centres), count, len(data.scales))
-        self._nuggets = 0.0 if data.sample.nugget_is_error else data.nugget_shares
+        self._nuggets = data.nugget_shares * (not data.sample.nugget_is_error)
 
     def average(self, at_nodes: Array) -> Array:
         by_box = np.einsum("bqp,q->bp", at_nodes.reshape(self._by_box), self._weights)
@@ -71,10 +71,14 @@ class Nodes:
         by_box = np.broadcast_to(of_boxes, self._shape).reshape(boxes, 1, variables)
         return np.broadcast_to(by_box, self._by_box).reshape(self.targets.shape)
 
-    def mean_values(self, scores: Array, variances: Array | float = 0.0) -> Array:
+    def mean_values(self, scores: Array) -> Array:
+        """Of each box, if its nodes have these scores."""
+        return self.average(self.targets.to_values.expectations(scores, np.sqrt(self._nuggets)))
+
+    def expected_values(self, scores: Array, variances: Array) -> Array:
         """Of each box, if its nodes' scores are normal with these means and variances."""
-        spreads = np.broadcast_to(np.sqrt(variances + self._nuggets), scores.shape)
-        return self.average(self.targets.to_values.expectations(scores, spreads))
+        spreads = np.sqrt(variances + self._nuggets)
+        return self.average(self.targets.to_values.moments(scores, spreads)[0])
 
 
 def _rule(system: System, boxes: Targets) -> tuple[Array, Array]:
@@ -141,10 +145,10 @@ class BlockValues(Law):
 
     def at(self, deviates: Array | float) -> Array:
         scores = self._scores + self._loadings * self._nodes.repeat(deviates)
-        return self._nodes.mean_values(scores, self._at_nodes.spreads**2 - self._loadings**2)
+        return self._nodes.expected_values(scores, self._at_nodes.spreads**2 - self._loadings**2)
 
     def means(self) -> Array:
-        return self._nodes.mean_values(self._scores, self._at_nodes.spreads**2)
+        return self._nodes.expected_values(self._scores, self._at_nodes.spreads**2)
 
     def variances(self) -> Array:
         return hermite_moments(self.at, _FACTOR_NODES)[1]

@@ -90,12 +90,18 @@ class Censored:
             "map may be off near them. Try a nugget or a rougher model.",
         )
 
-    def truncated(self, limited: Limited) -> Truncated:
-        """The law of targets that are censored data: each one's cavity, cut off at its limit."""
-        own = np.searchsorted(self.numbers, limited.observations)
-        cavity = self.stand_ins.cavity
-        centres = self.limits + cavity.means
-        return Truncated(limited.numbers, centres[own], cavity.deviations[own], cavity.bounds[own])
+    def truncated(self, limited: Limited, means: Array, variances: Array) -> Truncated:
+        """The law of targets that are censored data, from the one that kriging gives them.
+
+        Each one's own stand-in is divided out, and its limit takes that place.
+        """
+        own = limited.observations
+        precisions = self._data.deviations[own] ** 2 / self.stand_ins.errors[own]
+        left = np.maximum(1 - precisions * variances, LEAST_VARIANCE)
+        centres = (means - (1 - left) * self.table.values[own]) / left
+        spreads = np.sqrt(np.maximum(variances, LEAST_VARIANCE) / left)
+        bounds = (self._data.observations.values[own] - centres) / spreads
+        return Truncated(limited.numbers, centres, spreads, bounds)
 
     @cached_property
     def _sampler(self) -> tuple[Solver, Solver, TruncatedNormal]:

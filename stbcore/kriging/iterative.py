@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from stbcore.kriging.data import Data
 from stbcore.kriging.dual import GlobalSystem
@@ -23,6 +24,8 @@ _BYTES_PER_DATUM = 2000.0
 _LOOSEST_DEFAULT = 1e-3
 _UNSEEN_SHARE = 0.05  # Of a datum's usual deviation given others: an error that does not show.
 _SHARE_OF_RESIDUAL = 0.5  # Of the tolerance.
+_MOST_IN_BLOCK = 500  # A third of the largest subset that a variance is found from.
+_THINNEST = 1e-6  # Of its longest side: what a flat block is taken to be, for that count.
 _MOST_BOX_PAIRS = 1e10  # Of a block and a datum: some minutes of direct sums.
 
 
@@ -69,6 +72,21 @@ class IterativeSystem(GlobalSystem):
                 "pairs; pass neighbours=, such as 40, or use fewer blocks"
             )
         return super().correlations_with(targets)
+
+    def notes_on(self, targets: Targets) -> tuple[str, ...]:
+        if targets.box is None or not len(targets):
+            return ()
+        centres = targets.sites.coordinates(np.arange(len(targets.sites))) - self.data.sample.origin
+        halves = np.maximum(targets.box, _THINNEST * targets.box.max()) / 2
+        tree = scipy.spatial.KDTree(self.observations.points / halves)
+        held = tree.query_ball_point(centres / halves, 1, p=np.inf, return_length=True)
+        if held.max() <= _MOST_IN_BLOCK:
+            return ()
+        return (
+            f"Blocks hold up to {held.max():,} data, more than the iterative solver's kriging "
+            "variances can use, so those may be several times too large. The means are sound, and "
+            "so are realisations, whose spread gives the variance.",
+        )
 
     def explained(self, targets: Targets, tolerance: float | None, advance: Advance) -> Array:
         correlations = self.correlations_with(targets)

@@ -11,7 +11,7 @@ from stbcore.kriging.blocks import BlockValues, Nodes
 from stbcore.kriging.censored import Censored
 from stbcore.kriging.choice import system_for
 from stbcore.kriging.data import Data
-from stbcore.kriging.laws import Law, NormalScore
+from stbcore.kriging.laws import Law, NormalScore, Truncated
 from stbcore.kriging.notes import Doubts, on_left_out
 from stbcore.kriging.prediction import Prediction
 from stbcore.kriging.scale import BackTransform
@@ -20,7 +20,7 @@ from stbcore.kriging.system import System
 from stbcore.kriging.targets import Targets
 from stbcore.observations.sample import label_codes
 from stbcore.runtime import Array, Indices
-from stbcore.runtime.progress import Deferred, Progress, tracking
+from stbcore.runtime.progress import Deferred, Progress, silent, tracking
 
 
 class Kriger:
@@ -67,10 +67,20 @@ class Kriger:
         with tracking(progress, 1, "kriging") as advance:
             scores = self.system.predictions(targets, tolerance, advance)
         find_variances = partial(self._variances, targets, tolerance, Deferred(progress))
-        truncated = self._censored.truncated(targets.limited) if self._censored else None
+        truncated = self._truncated(targets)
         return NormalScore(
             scores.reshape(targets.shape), find_variances, targets.to_values, truncated
         )
+
+    def _truncated(self, targets: Targets) -> Truncated | None:
+        numbers = targets.limited.numbers
+        if not self._censored or not len(numbers):
+            return None
+        on_data = targets.at(np.unique(numbers // len(self._data.scales)))
+        own = on_data.limited.numbers
+        means = self.system.predictions(on_data, None, silent)[own]
+        variances = self.system.variances(on_data, None, silent)[own]
+        return self._censored.truncated(targets.limited, means, variances)
 
     def _variances(self, targets: Targets, tolerance: float | None, deferred: Deferred) -> Array:
         with tracking(deferred.progress, 1, "variances") as advance:
@@ -80,7 +90,8 @@ class Kriger:
 
     def doubts(self, targets: Targets, tolerance: float | None) -> Doubts:
         predict = partial(self.predict, tolerance=tolerance)
-        return Doubts(self._data, self._neighbours is not None, targets, predict, self._notes)
+        notes = (*self._notes, *self.system.notes_on(targets))
+        return Doubts(self._data, self._neighbours is not None, targets, predict, notes)
 
     def simulator(
         self,

@@ -18,6 +18,9 @@ from stbcore.simulators.output import apply_marginal
 
 # Of Gauss and Hermite's rule, which suits every smooth marginal. Chosen.
 _HERMITE_NODES = 80
+# Of a table of normal scores. Both are chosen.
+_TABLE_REACH = 10.0
+_TABLE_SIZE = 2001
 
 
 class StandardScale(NamedTuple):
@@ -52,6 +55,20 @@ class StandardScale(NamedTuple):
             with np.errstate(over="ignore"):  # A mean is still of use where its variance is not.
                 return means, means**2 * np.expm1((self.deviation * spreads) ** 2)
         return hermite_moments(lambda node: self.to_values(scores + node * spreads, location))
+
+    def expectations(self, scores: Array, spread: float, location: Array) -> Array:
+        """The values' means, for many scores that have one standard deviation."""
+        if not spread:
+            return self.to_values(scores.copy(), location)
+        if not isinstance(self.marginal, NormalScores):
+            return self.moments(scores, np.full(len(scores), spread), location)[0]
+        # Their pieces are slow to integrate, and the result is smooth on the scale of the spread.
+        centres = location + self.deviation * scores
+        width = self.deviation * spread
+        table = np.linspace(-_TABLE_REACH, _TABLE_REACH, _TABLE_SIZE)
+        return np.interp(
+            centres, table, self.marginal.moments(table, np.full(len(table), width))[0]
+        )
 
 
 def hermite_moments(
@@ -112,7 +129,10 @@ class BackTransform:
         return means, variances
 
     def expectations(self, scores: Array, spreads: Array) -> Array:
-        return self.moments(scores, spreads)[0] if spreads.any() else self(scores.copy())
+        """The values' means, if each variable's scores have one of these standard deviations."""
+        columns = zip(self._scales, self._columns(scores), spreads, self._locations)
+        by_variable = [scale.expectations(*arguments) for scale, *arguments in columns]
+        return np.stack(by_variable, axis=-1).reshape(scores.shape)
 
     def of(self, numbers: Indices, scores: Array) -> Array:
         """The values of some targets alone."""

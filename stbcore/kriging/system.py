@@ -63,6 +63,10 @@ class System(ABC):
             latest = self._latest_boxes = BoxCorrelations(self.data.model, targets.box, error)
         return latest
 
+    def notes_on(self, targets: Targets) -> tuple[str, ...]:
+        """What this way of solving leaves in doubt at these targets."""
+        return ()
+
     def own_variances(self, targets: Targets) -> Array:
         """c, for each variable."""
         continuous = self.correlations_with(targets).continuous_variances

@@ -37,6 +37,7 @@ _SETTLED = 1e-4
 # Of an update. Close data would all answer the same need at once, and so overshoot.
 _FIRST_STEP = 0.8
 _LEAST_STEP = 0.1
+_STEP_CUT = 0.6
 _STEP_GROWTH = 1.2
 # Past these b, a limit says nothing, or fixes its datum, and the formulas would lose their digits.
 _LOOSEST_BOUND = 4.5
@@ -107,7 +108,7 @@ def propagate(
         return whole
 
     step = _FIRST_STEP
-    last_move = math.inf
+    last_moves = np.zeros((2, len(offsets)))
     for _ in range(_MOST_SWEEPS):
         in_model_units = (for_all(offsets) * units, for_all(1 / precisions) * units**2)
         table = _moved(observations, *in_model_units)
@@ -116,20 +117,22 @@ def propagate(
         variances = variances[censored]
         cavity = Cavity.of(offsets - surprises, variances, 1 / precisions)
 
-        move = cavity.distance_from_fixed_point(offsets, precisions)
-        if move < tolerance:
+        moves = cavity.widened().moves(offsets, precisions)
+        is_settled = bool(np.abs(moves).max(initial=0) < tolerance)
+        if is_settled:
             break
-        step *= _STEP_GROWTH if move < last_move else 0.5
+        has_overshot = np.vdot(moves, last_moves) < 0
+        step *= _STEP_CUT if has_overshot else _STEP_GROWTH
         step = min(max(step, _LEAST_STEP), _FIRST_STEP)
-        last_move = move
-        new_offsets, new_precisions = cavity.stand_in()
+        last_moves = moves
+        new_offsets, new_precisions = cavity.widened().stand_in()
         pulls = (1 - step) * precisions * offsets + step * new_precisions * new_offsets
         precisions = (1 - step) * precisions + step * new_precisions
         offsets = pulls / precisions
 
     log_densities = -(surprises**2 / variances + np.log(2 * math.pi * variances)) / 2
     log_factors = scipy.special.log_ndtr(cavity.bounds) - log_densities + np.log(units[censored])
-    return StandIns(*in_model_units, for_all(log_factors), move < tolerance, cavity)
+    return StandIns(*in_model_units, for_all(log_factors), is_settled, cavity)
 
 
 def left_out(solver: Solver, values: Array, design: Array) -> tuple[Array, Array]:
@@ -164,9 +167,16 @@ class Cavity(NamedTuple):
     def bounds(self) -> Array:
         return -self.means / self.deviations
 
+    def widened(self) -> "Cavity":
+        """With no bound past the loosest.
+
+        Vecchia's factor can leave no variance at all to a datum that is deep among censored ones.
+        """
+        return self._replace(deviations=np.maximum(self.deviations, -self.means / _LOOSEST_BOUND))
+
     def stand_in(self) -> tuple[Array, Array]:
         """Its offset from the limit, and one over its error variance."""
-        b = self.bounds.clip(_TIGHTEST_BOUND, _LOOSEST_BOUND)
+        b = np.maximum(self.bounds, _TIGHTEST_BOUND)
         ratio = math.sqrt(2 / math.pi) / scipy.special.erfcx(-b / math.sqrt(2))  # lambda
         kappa = ratio * (ratio + b)
         offsets = self.means - self.deviations / (ratio + b)
@@ -177,7 +187,8 @@ class Cavity(NamedTuple):
         variances = 1 / (self.deviations**-2.0 + precisions)
         return self.means + variances * precisions * (offsets - self.means), np.sqrt(variances)
 
-    def distance_from_fixed_point(self, offsets: Array, precisions: Array) -> float:
+    def moves(self, offsets: Array, precisions: Array) -> Array:
+        """What a whole update would do to each datum's mean and deviation, over the cavity's."""
         present = self.with_stand_in(offsets, precisions)
         wanted = self.with_stand_in(*self.stand_in())
-        return float((np.abs(np.subtract(wanted, present)) / self.deviations).max(initial=0))
+        return np.subtract(wanted, present) / self.deviations

@@ -145,6 +145,20 @@ def test_any_marginal_averages_its_points(marginal):
     np.testing.assert_allclose(streamed, known.simulate_grid(axes, seed=1, block=SIDES))
 
 
+def test_realisations_of_normal_scores_have_the_predicted_mean():
+    known = stb.condition(MODEL, SITES, np.exp(VALUES), marginal="normal-scores")
+    fields = known.simulate(CENTRES, 400, seed=1, block=SIDES)
+    means = known.predict(CENTRES, block=SIDES).mean
+    assert np.abs(standardised_errors(fields, means)).max() < z_limit(4)
+
+
+def test_the_iterative_solver_doubts_the_variance_of_a_block_full_of_data():
+    sites = uniform(700)
+    known = conditioned("iterative", MODEL, sites, stb.simulate(MODEL, sites, seed=1))
+    assert known.predict([[0.5, 0.5]], block=0.5).notes == ()
+    assert "Blocks hold up to 700 data" in known.predict([[0.5, 0.5]], block=1).notes[0]
+
+
 def test_a_pure_nugget_averages_to_its_mean():
     found = stb.condition(stb.Nugget(2), SITES, VALUES).predict(CENTRES, block=0.1)
     np.testing.assert_allclose(found.mean, VALUES.mean())

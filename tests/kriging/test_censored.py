@@ -132,6 +132,12 @@ def test_vecchias_factor_serves_many_data(monkeypatch):
     assert np.abs(errors).max() < z_limit(30)
 
 
+def test_a_cavity_with_no_variance_pins_nothing():
+    cavity = censoring.Cavity.of(np.array([-1.5]), np.array([99.9]), errors=np.array([100.0]))
+    _, precision = cavity.widened().stand_in()
+    assert precision < 1e-3
+
+
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_dry_gauges_stay_dry(system):
     rainfall = np.maximum(TRUTH - LIMIT, 0)
