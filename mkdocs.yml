@@ -20,12 +20,19 @@ nav:
   - fitting.md
   - bootstrap-waves.md
   - kriging.md
+  - measurements.md
+  - validation.md
   - map-notes.md
   - large-data.md
   - multivariate.md
   - checking.md
   - command.md
+  - command-data.md
+  - command-maps.md
   - files.md
+  - gis.md
+  - sphere.md
+  - pictures.md
   - api.md
   - workflow.md
   - paper.md
