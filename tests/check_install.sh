@@ -21,7 +21,7 @@ grep -qF '.[gis]' message.txt
 printf 'PAR1\025' > data.parquet
 if env/bin/stbcore variogram data.parquet --value v 2> message.txt; then exit 1; fi
 grep -qF '.[tables]' message.txt
-"${install[@]}" "$(echo dist/*.whl)[plot,gis,tables]"
+"${install[@]}" "$(echo dist/*.whl)[plot,gis,tables]" scikit-gstat
 OPENBLAS_NUM_THREADS=1 env/bin/python "$root/tests/examples.py"
 
 env/bin/python -m pip uninstall --quiet --yes stbcore

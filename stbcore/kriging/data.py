@@ -82,6 +82,7 @@ class Data:
             errors=sample.errors.reshape(values.shape)[rows, variables],
             censored=censored.reshape(values.shape)[rows, variables],
         )
+        self._check_uncensored()
         self.setting_values = self._setting_values()
         self.setting_limits = self._setting_limits()
 
@@ -156,6 +157,15 @@ class Data:
         if not len(rows):
             raise ValueError("all are NaN, so its mean must be given")
         self.terms.check_independent(self.terms.design(sample.points, sample.covariates)[rows])
+
+    def _check_uncensored(self) -> None:
+        observations = self.observations
+        if self.has_known_mean or not observations.censored.any():
+            return
+        design = self.terms.design(self.sample.points, self.sample.covariates)[observations.rows]
+        for variable in range(len(self.scales)):
+            own = observations.variables == variable
+            self.terms.check_uncensored(design[own], observations.censored[own])
 
     def _standard_scale(
         self, variable: int, column: Array, marginal: str | Marginal, location: Mean | None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites
-from stbcore.runtime import Array, Indices
+from stbcore.runtime import Array, Indices, Mask
 
 # A term that the others explain to this share of its length adds only rounding: half the digits.
 _COLLINEAR = 1e-8
@@ -92,6 +92,17 @@ class MeanTerms:
             weights = np.linalg.lstsq(earlier, column)[0]
             if np.linalg.norm(column - earlier @ weights) < _COLLINEAR:
                 raise ValueError(self._collinearity(index, weights))
+
+    def check_uncensored(self, design: Array, censored: Mask) -> None:
+        """Limits bound the mean only from above, so the other rows must fix all of its terms."""
+        try:
+            if censored.any():
+                self.check_independent(design[~censored])
+        except ValueError as error:
+            raise ValueError(
+                f"the values that are not censored cannot fix the mean, as when all of a category "
+                f"lie below their limits: among them, {error}"
+            ) from None
 
     def _collinearity(self, index: int, weights: Array) -> str:
         if index < self._trend_count:

@@ -95,7 +95,7 @@ def stored(release, tmp_path):
 def assert_same_table(text, path, allowed):
     """Later releases may add rows at the end, and columns."""
     found, released = pd.read_csv(StringIO(text)), pd.read_csv(path)
-    if path.name.startswith(("check", "fit")):
+    if path.name.startswith(("check", "fit", "validated")):
         found = found[found.iloc[:, 0].isin(released.iloc[:, 0])].reset_index(drop=True)
     pd.testing.assert_frame_equal(found[list(released)], released, rtol=allowed, atol=allowed)
 

@@ -87,7 +87,7 @@ def test_a_first_row_that_holds_the_wanted_numbers_is_data():
 
 
 def test_a_fault_in_the_first_row_does_not_make_it_a_header():
-    Path("in.txt").write_text("1 2 <0.5\n" + lines("{} {} {}"))
+    Path("in.txt").write_text("1 2 O.5\n" + lines("{} {} {}"))
     with pytest.raises(ValueError, match="line 1: column3 is not a finite number"):
         read("3", "1", "2")
 

@@ -106,7 +106,8 @@ def test_the_cross_validation_picture_shows_predictions_and_errors(run, monkeypa
     figures = []
     monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
     assert run(f"krige {DATA} {WRITTEN} --cross-validate --plot a.png")[0] == 0
-    scatter, sites, bar = figures[0].axes
+    scatter, sites = figures[0].axes
+    [bar] = sites.child_axes
     left_out = stb.condition(stb.Exponential(0.3, nugget=0.1), POINTS, VALUES).leave_one_out().mean
     np.testing.assert_allclose(scatter.collections[0].get_offsets(), np.c_[left_out, VALUES])
     assert "predicted" in scatter.get_xlabel() and "observed" in scatter.get_ylabel()
@@ -116,4 +117,4 @@ def test_the_cross_validation_picture_shows_predictions_and_errors(run, monkeypa
     wanted = np.column_stack([POINTS, left_out - VALUES])
     np.testing.assert_allclose(sorted(drawn.tolist()), sorted(wanted.tolist()), atol=1e-9)
     assert (sites.get_xlabel(), sites.get_ylabel()) == ("east", "north")
-    assert bar.get_ylabel() == "predicted minus observed zinc"
+    assert bar.get_ylabel() == "predicted − observed"

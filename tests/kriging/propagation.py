@@ -1,6 +1,6 @@
 """What Vecchia's factor costs the kriging of censored data, beside the exact factor.
 
-    python -m tests.kriging.propagation 4000
+python -m tests.kriging.propagation 4000
 """
 
 import sys
@@ -16,7 +16,7 @@ MODELS = [stb.Exponential(0.15), stb.Exponential(0.3, nugget=0.1), stb.Matern(1.
 
 
 def errors(model, layout, share, count):
-    """Of the means in kriging deviations, as their root mean square and worst, and of deviations."""
+    """The usual and the worst of a mean, in kriging deviations, and the worst of a deviation."""
     rng = np.random.default_rng(0)
     sites = random_sites(rng, layout, count, 2)
     truth = stb.simulate(model, sites, seed=rng, method="cholesky")

@@ -191,6 +191,10 @@ def test_the_units_do_not_matter_with_two_variables():
         ({"censored": VALUES}, "True or False for each value"),
         ({"censored": np.ones(14, bool)}, "every value of a variable is censored"),
         ({"censored": VALUES.max() == VALUES, "marginal": "normal-scores"}, "has no rank"),
+        (
+            {"censored": BELOW, "covariates": {"rock": np.where(BELOW, "sand", "clay")}},
+            "not censored cannot fix the mean.*indicator of rock=sand is constant",
+        ),
     ],
 )
 def test_bad_censoring_is_refused(options, message):

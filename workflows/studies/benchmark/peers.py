@@ -5,9 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from stbcore.io.sphere import on_sphere
+from stbcore.models.classical import Exponential
 from stbcore.models.matern import Matern
+from stbcore.runtime.checks import Array
 from stbcore.runtime.threads import thread_count
-from stbcore.simulators.simulate import simulate_grid
+from stbcore.simulators.simulate import simulate, simulate_grid
 from workflows.studies.benchmark.bench import MILLION, MODEL, Bench, Reading
 
 # Chosen. The others are timed on this many points, and their time is scaled up to our number.
@@ -23,6 +26,8 @@ _GRIDS = (
     ((2048, 2048), 2.5, 5),
     ((256, 256, 64), 2.5, 2),
 )
+_GLOBE_ROWS = 720
+_GLOBE_SCALE = 1000.0  # Kilometres. Chosen.
 _FEWEST_CELLS = 16  # Along an axis, in a small run. Chosen.
 
 
@@ -44,6 +49,34 @@ def beside_gstools(bench: Bench) -> Iterator[Reading]:
         yield Reading(f"direct kernel: speed over {name}", speed, f"its error {error:.0e}")
         speed = 10 * _TO_A_MILLION * bench.ratio(theirs, bench.fast_ten_million)
         yield Reading(f"tolerance 1e-6, 10M points: speed over {name}", speed)
+
+
+def on_the_globe(bench: Bench) -> Iterator[Reading]:
+    """A whole field on cells of a quarter of a degree, drawing included. Both measure chords."""
+    import gstools
+
+    rows = max(_GLOBE_ROWS // bench.shrink, _FEWEST_CELLS)
+    latitudes = 180 * (np.arange(rows) + 0.5) / rows - 90
+    longitudes = 180 * (np.arange(2 * rows) + 0.5) / rows - 180
+    model = Exponential(_GLOBE_SCALE, dim=3)
+    their_model = gstools.Exponential(
+        latlon=True, len_scale=_GLOBE_SCALE, geo_scale=gstools.KM_SCALE
+    )
+    gstools.config.NUM_THREADS = thread_count()
+
+    def theirs() -> Array:
+        return gstools.SRF(their_model, seed=1).structured((latitudes, longitudes))
+
+    def ours(scheme: str) -> Array:
+        return simulate(model, on_sphere(longitudes[:, None], latitudes), seed=1, scheme=scheme)
+
+    back_end = "Rust" if gstools.config.USE_GSTOOLS_CORE else "Cython"
+    for scheme in ("paper", "auto"):
+        yield Reading(
+            f"{scheme}, 720 x 1440 globe: speed over GSTools",
+            bench.ratio(theirs, partial(ours, scheme), rounds=3),
+            f"its 1,000 waves, in {back_end}",
+        )
 
 
 def beside_gstlearn(bench: Bench) -> Iterator[Reading]:

@@ -45,6 +45,7 @@ def benchmark(
         fitting.pairwise_fits(bench),
         fitting.vecchia_fits(bench),
         peers.beside_gstools(bench),
+        peers.on_the_globe(bench),
         peers.beside_gstlearn(bench),
         conditioning.growth_and_peer(bench),
     )
