@@ -29,6 +29,7 @@ from stbcore.solvers.vecchia import VecchiaSolver
 MOST_EXACTLY_CENSORED = 3000
 _PARENTS = 60
 _BYTES_PER_DATUM = 10_000.0  # Mostly for the sparse precision, as it is made.
+_MOSTLY = 0.5  # Censored, from which share that factor's error gets a note.
 _SETTLED = 1e-3  # In the cavities' deviations.
 # Pairs of chains that try the sweeps, and the share of a pair's first distance that may be left.
 _TRIAL_PAIRS = 4
@@ -82,13 +83,22 @@ class Censored:
         return with_least_jitter(lambda jitter: DenseSolver(self._correlations, table, jitter))[0]
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        if self.stand_ins.is_settled:
-            return ()
-        return (
-            f"The estimates of the {len(self.numbers):,} censored values did not settle, so the "
-            "map may be off near them. Try a nugget or a rougher model.",
-        )
+    def prediction_notes(self) -> tuple[str, ...]:
+        """Realisations only start from the stand-ins, so these are no doubts of theirs."""
+        count = len(self.numbers)
+        share = count / len(self.table)
+        if not self.stand_ins.is_settled:
+            return (
+                f"The estimates of the {count:,} censored values did not settle, so the map may be "
+                "off near them. Try a nugget or a rougher model.",
+            )
+        if len(self.table) > MOST_EXACTLY_CENSORED and share > _MOSTLY:
+            return (
+                f"{share:.0%} of the data are censored, and past {MOST_EXACTLY_CENSORED:,} data "
+                "that is allowed for only approximately. Far below the limits, a mean can be off "
+                "by as much as its standard deviation. A summary of realisations is more exact.",
+            )
+        return ()
 
     def truncated(self, limited: Limited, means: Array, variances: Array) -> Truncated:
         """The law of targets that are censored data, from the one that kriging gives them.

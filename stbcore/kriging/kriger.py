@@ -30,7 +30,7 @@ class Kriger:
         self._data = data
         self._neighbours = neighbours
         self._censored = Censored(data) if data.observations.censored.any() else None
-        self._notes = self._censored.notes if self._censored else ()
+        self._notes = self._censored.prediction_notes if self._censored else ()
         self.system  # noqa: B018  (so that data which cannot be solved are refused at once)
 
     def __getstate__(self) -> dict[str, object]:

@@ -39,10 +39,10 @@ class Doubts:
     is_local: bool
     targets: Targets
     predict: Callable[[Targets], Prediction]
-    on_data: tuple[str, ...] = ()
+    on_method: tuple[str, ...] = ()  # These concern predictions, and not realisations.
 
     def on_prediction(self, means: Array) -> tuple[str, ...]:
-        return self._notes(means, is_noisy=False)
+        return (*self.on_method, *self._notes(means, is_noisy=False))
 
     def on_summary(self, means: Array) -> tuple[str, ...]:
         return self._notes(means, is_noisy=True)
@@ -50,7 +50,7 @@ class Doubts:
     def _notes(self, means: Array, is_noisy: bool) -> tuple[str, ...]:
         if not len(self.targets):
             return ()
-        notes = [*self.on_data, self._in_degrees() or self._far_outside() or self._mostly_far()]
+        notes = [self._in_degrees() or self._far_outside() or self._mostly_far()]
         notes.append(without_result(np.isnan(means)))
         for index, column in enumerate(means.reshape(len(self.targets.sites), -1).T):
             variable = _Variable(self.data, index, self.is_local)
@@ -171,10 +171,10 @@ def on_held_out(targets: Targets, values: Array) -> tuple[str, ...]:
 
 
 def on_left_out(
-    data: Data, is_local: bool, on_data: tuple[str, ...], means: Array
+    data: Data, is_local: bool, on_method: tuple[str, ...], means: Array
 ) -> tuple[str, ...]:
     """The targets are the data's own sites, so only the values can be doubted."""
-    notes = [*on_data, without_result(np.isnan(means[~np.isnan(data.sample.values)]))]
+    notes = [*on_method, without_result(np.isnan(means[~np.isnan(data.sample.values)]))]
     for index, column in enumerate(means.reshape(len(means), -1).T):
         variable = _Variable(data, index, is_local)
         notes += [variable.wrong_mean(), variable.wrong_errors(), variable.outside_range(column)]

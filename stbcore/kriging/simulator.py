@@ -62,7 +62,7 @@ class ConditionalSimulator(Simulator):
         self._report = report
         self._has_reported_gaps = False
         self._censored = censored
-        for note in (*censored.notes, *censored.mixing_notes) if censored else ():
+        for note in censored.mixing_notes if censored else ():
             report(note)
         self._data = data
         self._system = system

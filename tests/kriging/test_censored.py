@@ -127,6 +127,8 @@ def test_vecchias_factor_serves_many_data(monkeypatch):
     monkeypatch.setattr(censored_module, "MOST_EXACTLY_CENSORED", 100)
     known = stb.condition(*arguments, censored=truth <= limit)
     assert (np.abs(known.predict(targets).mean - wanted.mean) < 0.1 * wanted.variance**0.5).all()
+    assert "60% of the data are censored" in known.predict(targets).notes[0]
+    assert not any("censored" in note for note in wanted.notes)
     fields = known.simulate(targets, 200, seed=1)
     errors = (fields.mean(axis=0) - wanted.mean) / np.sqrt(wanted.variance / 200)
     assert np.abs(errors).max() < z_limit(30)
