@@ -2,6 +2,7 @@
 
     python -m tests.inference.joint_trials maximum 3
     python -m tests.inference.joint_trials coverage 200
+    python -m tests.inference.joint_trials coverage 200 --first 200 --families kummer
     python -m tests.inference.joint_trials meuse 20
 
 The judge shares no code with the fit. It takes the model's `covariance_matrix`, and SciPy's L-BFGS.
@@ -102,11 +103,11 @@ def dense_maximum(truth, points, values, shapes_are_free=True):
     return -optimize.minimize(loss, first, method="L-BFGS-B", bounds=bounds, options=options).fun
 
 
-def maximum(count):
-    for family in FAMILIES:
+def maximum(trials, families):
+    for family in families:
         truth = truth_of(family)
         shortfalls = []
-        for trial in range(count):
+        for trial in trials:
             points, values = survey(truth, trial, count=80)
             highest = dense_maximum(truth, points, values)
             for start in poor_starts(truth):
@@ -121,18 +122,18 @@ def maximum(count):
         print(f"{family}: below the dense maximum by {np.round(shortfalls, 3)}", flush=True)
 
 
-def coverage(count):
-    for family in FAMILIES:
+def coverage(trials, families):
+    for family in families:
         truth = truth_of(family)
         start = next(poor_starts(truth, shapes_are_free=False))
         fixed = [each.name for each in truth.models[0].shape_parameters]
         covered = converged = 0
-        for trial in range(count):
+        for trial in trials:
             found = stb.fit(start, *survey(truth, trial), fixed, likelihood="vecchia")
             lower, upper = found.intervals(0.9)["correlation"]
             covered += lower <= CORRELATION <= upper
             converged += found.converged
-        print(f"{family}: {covered} of {count} cover, and {converged} converge", flush=True)
+        print(f"{family}: {covered} of {len(trials)} cover, and {converged} converge", flush=True)
 
 
 def meuse_errors(trial):
@@ -153,16 +154,22 @@ def meuse_errors(trial):
     return [np.sqrt(np.mean((np.log(each) - wanted) ** 2)) for each in (kriged, cokriged)]
 
 
-def meuse(count):
-    alone, with_zinc = np.transpose([meuse_errors(trial) for trial in range(count)])
+def meuse(trials):
+    alone, with_zinc = np.transpose([meuse_errors(trial) for trial in trials])
     print(f"alone {alone.mean():.3f}, with zinc {with_zinc.mean():.3f}")
-    print(f"zinc helps in {(with_zinc < alone).sum()} of {count}")
+    print(f"zinc helps in {(with_zinc < alone).sum()} of {len(trials)}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=["maximum", "coverage", "meuse"])
     parser.add_argument("count", type=int)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first data set")
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    globals()[arguments.study](arguments.count)
+    trials = range(arguments.first, arguments.first + arguments.count)
+    if arguments.study == "meuse":
+        meuse(trials)
+    else:
+        {"maximum": maximum, "coverage": coverage}[arguments.study](trials, arguments.families)
