@@ -21,6 +21,8 @@ from stbcore.runtime import Array, finite, real
 
 # Where errors could explain all of the values' spread, the start keeps this share of it. Chosen.
 _LEAST_SPREAD = 0.1
+# A value whose error is this many times the median error has no say in the start. Chosen.
+_LARGE_ERROR = 10.0
 
 
 @contextmanager
@@ -71,6 +73,7 @@ def first_guess(
     held: Collection[str],
 ) -> tuple[Variable, float]:
     """For one variable, with the root of the sill that its data suggest."""
+    observations = _informative(observations)
     linear = replace(observations, values=marginal.linear_scale(observations.values))
     beta, spread = _least_squares(linear.design, linear.values)
     if observations.errors.any() or observations.censored.any():
@@ -82,17 +85,39 @@ def first_guess(
     return Variable(_with_sill(model, spread**2, held), marginal, tuple(beta)), spread
 
 
+def _informative(observations: Observations) -> Observations:
+    """Without huge errors, and limits above every measured value. They would decide the spread."""
+    values = observations.values
+    errors = observations.errors
+    is_precise = errors <= _LARGE_ERROR**2 * np.median(errors)
+    is_in_range = values <= values[~observations.censored].max()
+    kept = observations[np.flatnonzero(is_precise & is_in_range)]
+    if len(kept) == len(observations):
+        return observations
+    columns = np.column_stack([kept.design, kept.values - kept.values[:1]])
+    has_spread = (
+        len(kept) and np.linalg.matrix_rank(columns / _lengths(columns)) == columns.shape[1]
+    )
+    return kept if has_spread else observations
+
+
+def _lengths(columns: Array) -> Array:
+    lengths = np.linalg.norm(columns, axis=0)
+    return np.where(lengths > 0, lengths, 1)
+
+
 def _least_squares(design: Array, values: Array) -> tuple[Array, float]:
-    """The mean's coefficients, and the deviation about it. The slopes' terms are centred."""
+    """The mean's coefficients, and the deviation about it."""
     if not np.ptp(values):
         raise ValueError(
             f"values are constant, so they have no variance to fit ({len(values)} equal values)"
         )
-    slopes = np.linalg.lstsq(design[:, 1:], values - values.mean())[0]
+    centres = design[:, 1:].mean(axis=0)
+    slopes = np.linalg.lstsq(design[:, 1:] - centres, values - values.mean())[0]
     spread = (values - design[:, 1:] @ slopes).std()
     if spread < 1e-12 * np.abs(values).max():
         raise ValueError("values are constant about their trend, so they have no variance to fit")
-    return np.r_[values.mean(), slopes], spread
+    return np.r_[values.mean() - centres @ slopes, slopes], spread
 
 
 def _with_sill(model: Model, sill: float, held: Collection[str]) -> Model:

@@ -164,6 +164,7 @@ def fit(
             table = alone(observations, variable, terms)
             _check_sites(own, table, names)
             terms.check_independent(table.design)
+            terms.check_uncensored(table.design, table.censored)
     space_for_spacing = _space(model, marginals, mean, observations, terms, held)
 
     maximiser = _by_pairs if by_pairs else by_full_likelihood

@@ -48,6 +48,8 @@ _RIVAL_ITERATIONS = 30
 _MISFIT_RATE = 0.005
 _MISFIT_FIELDS = 400
 _FEWEST_SITES = 10
+# Semivariograms that differ by less than this share are equal.
+_ROUNDING = 1e-9
 # A standard error this large, on a logarithmic scale, leaves a factor of 100 open at 90%.
 _UNSEEN = 1.4
 # A correlation this high across the whole survey means that it never sees the sill.
@@ -230,8 +232,9 @@ def _gain_over_noise(likelihood: FullLikelihood, candidate: Candidate) -> float:
     observations = likelihood.observations
     as_noise = -len(z) * (math.log(2 * math.pi * z.var()) + 1) / 2
     if likelihood.has_errors:
+        (own,) = candidate.variables
         table = replace(observations, values=z, design=np.ones((len(z), 1)))
-        as_noise = as_independent(table, np.zeros(1), z.std()).log_likelihood
+        as_noise = as_independent(table, np.zeros(1), own.model.total_deviation).log_likelihood
     return likelihood(candidate) - as_noise - log_slope[~observations.censored].sum()
 
 
@@ -309,6 +312,12 @@ def _on_semivariogram(observations: Observations, fitted: Variable) -> str | Non
     variance = references.var(axis=0)
     law = scipy.stats.gamma(mean**2 / variance, scale=variance / mean)
     p_values = 2 * np.minimum(law.cdf(observed), law.sf(observed))
+    if observations.censored.any():  # A few pairs then decide a bin, and its law is far from that.
+        margin = _ROUNDING * mean
+        is_among = (references.min(axis=0) - margin <= observed) & (
+            observed <= references.max(axis=0)
+        )
+        p_values[is_among] = 1
     worst = p_values.argmin()
     if not p_values[worst] * len(p_values) < _MISFIT_RATE:
         return None

@@ -153,11 +153,13 @@ def _to_log_densities(
         difference = z[i] - z[j]
         total = z[i] + z[j]
         if errors[i] or errors[j]:  # The sum is then taken given the difference.
-            added = (errors[i] + errors[j]) / (2 * sill)
-            shared = (errors[i] - errors[j]) / (2 * sill)
-            apart += added
-            together += added - shared**2 / apart
-            total -= shared / apart * difference
+            of_i = errors[i] / sill
+            of_j = errors[j] / sill
+            determinant = apart * together + of_i + of_j + of_i * of_j
+            weighted = (apart + of_j) * z[i] + (apart + of_i) * z[j]
+            apart += (of_i + of_j) / 2
+            together = determinant / apart
+            total = weighted / apart
         squares = (difference**2 / apart + total**2 / together) / (2 * sill)
         log_jacobian = log_slope[i] + log_slope[j]
         log_kernel = -(squares + math.log(apart * together)) / 2

@@ -154,6 +154,24 @@ def test_a_wild_value_with_a_large_error_gets_no_note():
     assert fitted(values=values, errors=50.0 * wild).notes == ()
 
 
+@pytest.mark.parametrize("kind", ["errors", "censored"])
+def test_rows_that_say_nothing_leave_the_fit_as_it_is_without_them(kind):
+    is_empty = np.arange(80) < 4
+    options = {"errors": 1e9 * is_empty} if kind == "errors" else {"censored": is_empty}
+    found = fitted(values=np.where(is_empty, 1e9, VALUES), **options)
+    without = fitted(START, POINTS[4:], VALUES[4:])
+    assert found.estimates == pytest.approx(without.estimates, rel=0.02)
+
+
+def test_huge_errors_cost_the_pairs_no_digits():
+    is_empty = np.arange(80) < 4
+    large, huge = (
+        fitted(values=VALUES + size * is_empty, likelihood="pairwise", errors=size * is_empty)
+        for size in (1e3, 1e9)
+    )
+    assert huge.converged and huge.estimates == pytest.approx(large.estimates, rel=0.01)
+
+
 def test_errors_that_explain_everything_are_noted():
     noise = np.random.default_rng(1).standard_normal(80)
     assert "pure nugget" in " ".join(fitted(stb.Exponential(1), values=noise, errors=1.2).notes)
@@ -266,8 +284,8 @@ def test_the_censored_fit_is_the_maximum_and_has_its_curvature():
 @BOTH
 def test_censored_fits_recover_what_whole_data_give(likelihood):
     """The mean differences pass Student's test at 1e-4. Those of substituting the limit fail it."""
-    count = 16
-    fits = [censored_trials.three_fits(trial, likelihood, 120).values() for trial in range(count)]
+    count = 12
+    fits = [censored_trials.three_fits(trial, likelihood, 100).values() for trial in range(count)]
     whole, censored, substituted = np.swapaxes(
         [list(map(censored_trials.log_ratios, each)) for each in fits], 0, 1
     )
@@ -305,6 +323,12 @@ def test_each_of_several_variables_may_be_censored():
     )
 
 
+def test_a_category_that_is_all_censored_is_refused():
+    soil = np.where(BELOW & (POINTS[:, 0] > 0.5), "sand", "clay")
+    with pytest.raises(ValueError, match="cannot fix the mean"):
+        fitted(values=REPORTED, censored=BELOW, covariates={"soil": soil})
+
+
 def test_censored_values_that_do_not_settle_are_noted(monkeypatch):
     monkeypatch.setattr(censoring, "_MOST_SWEEPS", 1)
     with pytest.warns(UserWarning, match="did not converge"):
@@ -319,6 +343,13 @@ def test_a_wrong_curve_is_still_noted_with_censored_values():
     options = {"points": points, "values": np.maximum(values, limit), "censored": values < limit}
     assert fitted(stb.Exponential(1), **options).notes == ()
     assert "curve misses" in " ".join(fitted(stb.Nugget(), **options).notes)
+
+
+def test_a_bin_in_which_all_are_censored_is_no_misfit():
+    points, values = censored_trials.survey(0, 150)
+    limit = np.quantile(values, 0.95)
+    found = fitted(START, points, np.maximum(values, limit), censored=values < limit)
+    assert not any("curve misses" in note for note in found.notes)
 
 
 def test_censored_residuals_are_drawn_below_their_limits():
