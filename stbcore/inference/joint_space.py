@@ -98,6 +98,18 @@ class JointSpace(Space):
         wider = start._replace(model=joined(models, correlations))
         return JointSpace(wider, self._held, self.terms, *self._sizes)
 
+    def holding(self, entry: str, value: float, start: Candidate) -> "JointSpace":
+        """A space that starts there, but with this correlation held at a valid value."""
+        assert isinstance(start.model, Coregionalisation)
+        name = for_any_variable(entry)
+        i, j = self._entries(name)[entry]
+        matrix = start.model.correlations[name].copy()
+        matrix[i, j] = matrix[j, i] = value
+        model = joined(start.model.own_models, start.model.correlations | {name: matrix})
+        return JointSpace(
+            start._replace(model=model), self._held | {entry}, self.terms, *self._sizes
+        )
+
     def name_of(self, name: str, variable: int) -> str:
         is_shared = name in self._shared_lengths or kind_of(name) in ("ratios", "angles")
         return name if is_shared else of_variable(name, variable)

@@ -6,7 +6,8 @@ restricted likelihood (Patterson and Thompson, 1971), which adds -log det(F' C^-
 that bias. The error of the mean's coefficients is itself estimated, so they get Student's t with
 the degrees of freedom of Satterthwaite (1946).
 
-A correlation's interval is symmetric in Fisher's z, its inverse hyperbolic tangent.
+A correlation's interval is symmetric in Fisher's z, its inverse hyperbolic tangent. Beside 1 or -1
+that would span everything, so its inner end is then found from the profile likelihood.
 
 An interval is then cut to its parameter's range. The truth lies there, so no coverage is lost.
 """
@@ -18,7 +19,8 @@ import numpy as np
 import scipy
 
 from stbcore.inference.full import FullLikelihood
-from stbcore.inference.search import Objective, Optimum
+from stbcore.inference.joint_space import JointSpace
+from stbcore.inference.search import Objective, Optimum, maximise
 from stbcore.inference.space import CORRELATIONS, OF_THE_MEAN, kind_of
 from stbcore.runtime import Array
 
@@ -35,6 +37,10 @@ _LONGEST_SHIFT = 1.0
 _FEWEST_DEGREES = 2.0
 # An interval whose ends lie more than e to this power from the estimate is given as unbounded.
 _WIDEST_LOG_MARGIN = 20
+# All are chosen. In Fisher's z: the widest margin that is trusted, and the values to profile at.
+_WIDEST_Z_MARGIN = 2.0
+_PROFILED_Z = np.arange(4, -2.1, -0.5)
+_PROFILE_ITERATIONS = 20
 
 
 def rough_covariance(optimum: Optimum) -> Array:
@@ -114,10 +120,39 @@ def intervals(
             z_margin = margin / (1 - estimates[name] ** 2)
             z = math.atanh(centre)
             ends[name] = math.tanh(z - z_margin), math.tanh(z + z_margin)
+            if z_margin > _WIDEST_Z_MARGIN:
+                outer = math.copysign(1.0, estimates[name])
+                inner = _profiled_end(optimum, name, scipy.special.ndtri(upper_share))
+                ends[name] = min(inner, outer), max(inner, outer)
         else:
             lower, upper = space.within_range(name, centre - margin, centre + margin)
             ends[name] = float(lower), float(upper)
     return ends
+
+
+def _profiled_end(optimum: Optimum, name: str, score: float) -> float:
+    """Weaken a correlation until the root of twice the loss in log-likelihood reaches `score`."""
+    space = optimum.space
+    assert isinstance(space, JointSpace)
+    best = optimum.estimate
+    last = space.named(best)[name]
+    sign = math.copysign(1.0, last)
+    last_root = 0.0
+    peak = optimum.log_likelihood
+    for value in sign * np.tanh(_PROFILED_Z[np.tanh(_PROFILED_Z) < abs(last)]):
+        try:
+            held = space.holding(name, value, best)
+        except ValueError:  # The other correlations, or the shapes, do not allow it.
+            break
+        best = held.candidate(held.first)
+        if held.names:
+            best = maximise(optimum.likelihood, held, held.first, _PROFILE_ITERATIONS).estimate
+        root = math.sqrt(2 * max(peak - optimum.likelihood(best), 0))
+        if root > score:
+            return float(np.interp(score, [last_root, root], [last, value]))
+        last = value
+        last_root = root
+    return -sign
 
 
 def _gradients_of_the_mean(optimum: Optimum) -> tuple[Array, dict[str, Array]]:

@@ -346,8 +346,10 @@ def test_a_wrong_curve_is_still_noted_with_censored_values():
 
 
 def test_a_bin_in_which_all_are_censored_is_no_misfit():
-    points, values = censored_trials.survey(0, 150)
-    limit = np.quantile(values, 0.95)
+    """These sound data would fail the test of the curve by its gamma law alone."""
+    points = uniform(120, seed=1)
+    values = stb.simulate(stb.Exponential(0.3, nugget=0.05), points, seed=1, method="cholesky")
+    limit = np.quantile(values, 0.9)
     found = fitted(START, points, np.maximum(values, limit), censored=values < limit)
     assert not any("curve misses" in note for note in found.notes)
 

@@ -146,6 +146,22 @@ def test_a_correlation_on_its_bound_is_noted():
     assert any("validity bound of correlation" in note for note in found.notes)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_interval_of_a_correlation_of_one_ends_where_the_likelihood_has_fallen(sign):
+    field = stb.simulate(stb.Spherical(0.5), POINTS, seed=1, method="cholesky")
+    values = field[:, None] * [1, sign] + 0.3 * np.random.default_rng(1).standard_normal((70, 2))
+    models = [stb.Spherical(0.5, nugget=0.09)] * 2
+    found = fitted(stb.Multivariate(models), values=values, fixed=["support", "nugget"])
+    inner, outer = found.intervals(0.9)["correlation"][::sign]
+    assert "correlation" in found.at_limit and outer == sign
+    held = fitted(
+        stb.Multivariate(models, inner), values=values, fixed=["support", "nugget", "correlation"]
+    )
+    assert np.sqrt(2 * (found.log_likelihood - held.log_likelihood)) == pytest.approx(
+        1.645, abs=0.1
+    )
+
+
 def test_correlated_nuggets_are_advised_and_fitted():
     structure = stb.Multivariate([stb.Spherical(0.6)] * 2, -0.8)
     noise = stb.Multivariate([stb.Nugget(0.5)] * 2, 0.95)
