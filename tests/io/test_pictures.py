@@ -188,7 +188,7 @@ def test_a_fit_to_holes_has_a_panel_down_them():
     points = holes()
     edges = np.linspace(0, 400, 9)
     figure = pictures.draw_semivariograms(SOLID, points, {ZINC: points[:, 2]}, edges, model=model)
-    overall, down, _ = figure.axes
+    overall, down, level, _ = figure.axes
     expected = expected_semivariogram(model, points, edges)
     np.testing.assert_allclose(overall.lines[-1].get_ydata()[1:], expected[np.isfinite(expected)])
     assert titles(figure)[1] == "(b) Down the holes"
@@ -196,6 +196,55 @@ def test_a_fit_to_holes_has_a_panel_down_them():
     np.testing.assert_allclose(gamma, h**2 / 2)
     h, gamma = down.lines[-1].get_data()
     np.testing.assert_allclose(gamma, 1.1 - np.exp(-h / 6), atol=1e-6)
+    # The values change only with depth, and each slice holds one depth.
+    assert titles(figure)[2] == "(c) Horizontal, in slices 1 m thick"
+    assert not level.lines[0].get_ydata().any()
+    expected = expected_semivariogram(model, points[::30], edges)
+    np.testing.assert_allclose(level.lines[-1].get_ydata()[1:], expected[np.isfinite(expected)])
+    assert_legible(figure)
+
+
+def test_errors_in_a_hole_are_seen_from_above_as_their_mean():
+    points = holes()
+    errors = points[:, 0] + points[:, 2]
+    figure = pictures.draw_validation(SOLID, {ZINC: Data(points, 0 * errors)}, {ZINC: errors})
+    assert titles(figure)[1:] == ["(b) Mean errors, from above", "(c) Errors, from the side"]
+    (dots,) = figure.axes[1].collections
+    assert len(dots.get_array()) == 12
+    np.testing.assert_allclose(dots.get_array(), dots.get_offsets()[:, 0] + 14.5)
+
+
+def test_a_raster_is_shown_with_its_gaps_beside_the_filled_one():
+    grid = Grid([GRID.axes[0], GRID.axes[1][::-1]])  # North first, as in a GeoTIFF.
+    gappy = np.where(np.random.default_rng(3).random(grid.shape) < 0.3, np.nan, SLOPE)
+    nodes = grid.coordinates(np.arange(len(grid)))
+
+    def drawn(points, values):
+        maps = [Map("prediction", SLOPE, ZINC)]
+        return pictures.draw_maps(Places(grid, UTM), maps, {ZINC: Data(points, values)})
+
+    figure = drawn(nodes, gappy.ravel())
+    assert titles(figure) == ["(a) Data", "(b) Kriging prediction"]
+    (before,), (after,) = (panel.collections for panel in figure.axes)
+    np.testing.assert_array_equal(before.get_array().filled(np.nan), gappy.T[::-1])
+    assert before.get_clim() == after.get_clim()
+    off_the_nodes = drawn(nodes + 5, gappy.ravel())
+    repeated = drawn(np.tile(nodes, (2, 1)), np.tile(gappy.ravel(), 2))
+    assert titles(off_the_nodes) == titles(repeated) == ["Kriging prediction"]
+
+
+def test_a_check_shows_a_wrong_spectrum_and_its_threshold():
+    model = stb.Exponential(2)
+    cells = np.argwhere(np.ones((16, 16)))
+    largest = []
+    for truth in (model, stb.Exponential(2, nugget=0.3)):
+        found = stb.check(model, cells, stb.simulate(truth, cells, 200, seed=1, method="cholesky"))
+        figure = pictures.draw_conformity(found)
+        largest.append(figure.axes[-1].lines[-1].get_xdata().max())
+    # The chance that any of so many exponential variables passes this is at most 1e-4.
+    assert largest[0] < np.log(found.ordinates.shape[1] / 1e-4) < largest[1]
+    assert figure.texts[-1].get_text().endswith(" 0.00125.")
+    assert_legible(figure)
 
 
 @pytest.mark.parametrize(

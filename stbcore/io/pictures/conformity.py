@@ -63,6 +63,7 @@ def draw_conformity(found: Conformity, *, frame: Frame | None = None, subtitle: 
         panel.set_title(_verdict(found, name), color=RED if failed else "black")
         panel.legend(fontsize=7, frameon=True, edgecolor="none", handlelength=1.5)
     sheet.notes += [f"{_verdict(found, name)}." for name in found.p_values if name not in shown]
+    sheet.notes.append(_thresholds(found))
     fields = counted(len(found.curves), "realisation", "realisations")
     return sheet.finish(f"Check of {fields}: {found.verdicts['overall']}", subtitle)
 
@@ -73,13 +74,21 @@ def _verdict(found: Conformity, name: str) -> str:
     return f"{name.capitalize()}: {found.verdicts[name]}, {chance}"
 
 
+def _thresholds(found: Conformity) -> str:
+    """Or a pass at p = 0.006 would look like a slip."""
+    shares = found.thresholds.values()
+    ends = dict.fromkeys(number(each, 3) for each in (min(shares), max(shares)))
+    return f"A diagnostic fails if p is at most its share of the false alarms, {' to '.join(ends)}."
+
+
 def _draw_envelope(panel: Axes, found: Conformity) -> None:
     lags = found.distance
     average = found.curves.mean(axis=0)
-    panel.fill_between(lags, found.lower, found.upper, color=PALE_BLUE, label="95% global envelope")
-    panel.plot(lags, found.curves[:30].T, color="0.6", linewidth=0.3)
+    panel.fill_between(lags, found.lower, found.upper, color=PALE_BLUE, label="95% envelope")
+    first, *_ = panel.plot(lags, found.curves[:30].T, color="0.6", linewidth=0.3)
+    first.set_label("realisations")
     panel.plot(lags, found.expected, color=BLUE, label="model")
-    panel.plot(lags, average, "o", color=RED, markersize=3, label="realisations' mean")
+    panel.plot(lags, average, "o", color=RED, markersize=3, label="mean of all")
     panel.set(ylabel="semivariance", yscale="log")
 
 
@@ -95,7 +104,7 @@ def _draw_ratios(panel: Axes, lags: Array, ratios: Array, errors: Array) -> None
 def _draw_mean(panel: Axes, found: Conformity) -> None:
     errors = found.exact_spread / found.expected / np.sqrt(len(found.curves))
     _draw_ratios(panel, found.distance, found.curves.mean(axis=0) / found.expected, errors)
-    panel.set(ylabel="mean semivariogram over the model's")
+    panel.set(ylabel="semivariogram over the model's")
 
 
 def _draw_spread(panel: Axes, found: Conformity) -> None:
@@ -126,14 +135,25 @@ def _draw_scales(panel: Axes, found: Conformity) -> None:
     if len(whitened.sums) > 1:
         spreads = whitened.spread_ratios[apart]
         panel.plot(spacing, spreads, "s--", color="0.3", markersize=4, label="realisations' spread")
-    panel.set(ylabel="whitened squares over the exact ones")
+    panel.set(ylabel="whitened squares over exact ones")
 
 
 def _draw_periodogram(panel: Axes, found: Conformity) -> None:
     assert found.ordinates is not None
-    falling = np.sort(found.ordinates, axis=None)[::-1] / found.ordinates.mean()
-    ranks = np.unique(np.geomspace(1, len(falling), 200).astype(int))
-    shares = ranks / len(falling)
+    relative = found.ordinates / found.ordinates.mean()
+    shares = np.array([1, 1 / relative.size])
     panel.plot(-np.log(shares), shares, color=BLUE, label="exact: exponential")
-    panel.plot(falling[ranks - 1], shares, "o", color=RED, markersize=3, label="realisations")
+    panel.plot(*_tail(relative), "o", color=RED, markersize=3, label="realisations")
+    if len(relative) > 1:
+        # A wrong spectrum shows in each frequency's sum. That is gamma, and is made exponential.
+        chances = scipy.stats.gamma.sf(relative.sum(axis=0), len(relative))
+        sums = -np.log(chances.clip(np.finfo(float).tiny))
+        panel.plot(*_tail(sums), "s", color="0.3", markersize=2.5, label="their sums, rescaled")
     panel.set(xlabel="ordinate over its mean", ylabel="share of ordinates as large", yscale="log")
+
+
+def _tail(values: Array) -> tuple[Array, Array]:
+    """Some of the values, and the share of them all that are as large as each."""
+    falling = np.sort(values, axis=None)[::-1]
+    ranks = np.unique(np.geomspace(1, len(falling), 200).astype(int))
+    return falling[ranks - 1], ranks / len(falling)

@@ -11,12 +11,13 @@ from stbcore.runtime import Array, Indices, one_of
 
 Mask = NDArray[np.bool_]
 Kind = Literal[
-    "prediction", "variance", "realisation", "mean", "deviation", "quantile", "exceedance"
+    "data", "prediction", "variance", "realisation", "mean", "deviation", "quantile", "exceedance"
 ]
 # Maps of one variable with the same role share their colours.
 Role = Literal["value", "spread", "chance"]
 
 _TITLES = {
+    "data": "Data",
     "prediction": "Kriging prediction",
     "variance": "Kriging standard deviation",
     "realisation": "Realisation",
@@ -34,7 +35,8 @@ class Map:
     kind : str
         Kriging gives a "prediction" and a "variance", which is drawn as its square root. Simulation
         gives a "realisation", or the "mean" and standard "deviation" of many. Either gives a
-        "quantile", or an "exceedance": the chance of lying above a threshold.
+        "quantile", or an "exceedance": the chance of lying above a threshold. A raster whose gaps
+        are filled is itself a map, of "data".
     values : ndarray
         In the shape of the sites. NaN is left blank.
     variable : Quantity

@@ -14,7 +14,14 @@ from stbcore.io.pictures.content import Data, Map, Role, some
 from stbcore.io.pictures.markers import draw_data
 from stbcore.io.pictures.profiles import draw_profiles
 from stbcore.io.pictures.sheet import Sheet, styled
-from stbcore.io.pictures.targets import MOST_DOTS, Targets, draw_targets, targets_in, within_survey
+from stbcore.io.pictures.targets import (
+    MOST_DOTS,
+    Targets,
+    draw_targets,
+    on_cells,
+    targets_in,
+    within_survey,
+)
 from stbcore.io.pictures.views import View, east_of, in_one_piece, limits_of, views_of
 from stbcore.io.pictures.words import Quantity, coordinates, listed, number
 from stbcore.io.reading import Places
@@ -97,6 +104,8 @@ def _draw_panels(
     if any(each.centres is None and len(each.numbers) == MOST_DOTS for each in targets):
         sheet.notes.append(f"{MOST_DOTS:,} of the targets are shown, at random.")
     surveys = [data.get(group[0].variable) for group in groups]
+    groups = [_with_image(group, sites, survey) for group, survey in zip(groups, surveys)]
+    with_markers = set(data) - {group[0].variable for group in groups if group[0].kind == "data"}
     scales = {
         (group[0].variable, role): scale
         for group, survey in zip(groups, surveys)
@@ -114,7 +123,7 @@ def _draw_panels(
             scale = scales[each.variable, each.role]
             panel = sheet.panel(row, column, *sizes[index])
             draw_targets(panel, view, sites, targets[index], targets[index].values(each), scale)
-            if each.variable in data:
+            if each.variable in with_markers:
                 like_data = each.role == "value" and each.kind != "quantile"
                 colours = scale if like_data and not view.vertical else None
                 style = {"needed": each in marked, "among_dots": targets[index].centres is None}
@@ -133,6 +142,12 @@ def _draw_panels(
             last = column + 1 == len(cells)
             if last or cells[column + 1][0].role != each.role:
                 add_bar(panel, scale, each.label)
+
+
+def _with_image(maps: list[Map], sites: Sites, data: Data | None) -> list[Map]:
+    """Data that are the grid's own cells get the first panel, since markers would hide the gaps."""
+    image = None if data is None else on_cells(sites, data)
+    return maps if image is None else [Map("data", image, maps[0].variable), *maps]
 
 
 def _rows(groups: list[list[Map]], views: list[View]) -> list[list[Map]]:
@@ -164,7 +179,7 @@ def _scales(
 ) -> dict[Role, Scale]:
     """One variable's colours, which are set by its maps within the survey."""
     shown = [each.numbers[each.numbers >= 0] for each in targets]
-    shown = [each[np.isfinite(maps[0].at(each))] for each in shown]
+    shown = [each[np.isfinite(maps[-1].at(each))] for each in shown]
     typical = np.concatenate([each[some(len(each), _MOST_FOR_COLOURS)] for each in shown])
     if data is not None and len(data.values):
         typical = typical[within_survey(sites.coordinates(typical), data.points)]

@@ -41,10 +41,18 @@ _STEEP = 0.5  # which has at least this vertical part.
 
 
 class _Lags(NamedTuple):
-    """Which pairs a panel holds: its bins, and any direction."""
+    """Which pairs a panel holds: its bins, and any direction or thickness of level slices."""
 
     edges: Array
     direction: Array | None = None
+    thickness: float | None = None
+
+    def placed(self, points: Array) -> Array:
+        """With slices, a further coordinate puts points in different ones beyond the last bin."""
+        if self.thickness is None:
+            return points
+        slices = np.floor((points[:, 2] - points[:, 2].min()) / self.thickness + 0.5)
+        return np.column_stack([points, 2 * self.edges[-1] * slices])
 
     @property
     def options(self) -> dict:
@@ -67,7 +75,8 @@ def draw_semivariograms(
 ) -> Figure:
     """Each variable's semivariogram, and each pair's cross-semivariogram.
 
-    One variable also gets a map by direction. In three dimensions each gets a panel down the holes.
+    One variable also gets a map by direction. In three dimensions each gets a panel down the holes,
+    and one variable gets a horizontal panel too.
 
     Parameters
     ----------
@@ -95,21 +104,22 @@ def draw_semivariograms(
     count = len(variables)
     distance = Quantity("chord distance", "km") if sphere else distance_in(frame)
     solid = points.shape[1] == 3 and not sphere and np.ptp(points[:, 2]) > 0
-    size = (2.7, 2.2) if count <= 2 and not solid else (2.0, 1.8)
+    size = (2.7, 2.2) if count == 1 or (count == 2 and not solid) else (2.0, 1.8)
     sheet = Sheet()
 
     def draw(row: int, column: int, pair: tuple[int, int], lags: _Lags, title: str) -> None:
         i, j = pair
         known = np.flatnonzero(np.isfinite(columns[i]) & np.isfinite(columns[j]))
         few = known[some(len(known), _MOST_PAIRED)]
+        overall = lags.direction is None and lags.thickness is None
         estimate = None
-        if lags.direction is None and estimates:
+        if overall and estimates:
             estimate = estimates.get((i, j)) or estimates.get((j, i))
         if estimate is None and len(known) > 1:
-            rows = known if lags.direction is None else few
+            rows = known if overall else few
             other = None if i == j else columns[j][rows]
             estimate = semivariogram(
-                points[rows], columns[i][rows], lags.edges, other=other, **lags.options
+                lags.placed(points[rows]), columns[i][rows], lags.edges, other=other, **lags.options
             )
         panel = sheet.panel(row, column, *size)
         _draw_estimate(sheet, panel, estimate)
@@ -129,16 +139,22 @@ def draw_semivariograms(
         draw(i, j, (i, j), _Lags(edges), names if count > 1 else "By distance")
     if solid:
         lags, title = _down_the_holes(points)
-        for i, variable in enumerate(variables):
-            if count == 1:
-                draw(0, 1, (0, 0), lags, title)
-            else:
+        if count == 1:
+            draw(0, 1, (0, 0), lags, title)
+            thickness = float(f"{np.diff(lags.edges)[0]:.2g}")
+            height = coordinates(frame, 3)[2].amount(thickness)
+            level = _Lags(edges, thickness=thickness)
+            draw(1, 0, (0, 0), level, f"Horizontal, in slices {height} thick")
+        else:
+            for i, variable in enumerate(variables):
                 draw(count, i, (i, i), lags, f"{variable.name}: {lowered(title)}")
     if count == 1 and points.shape[1] > 1 and not sphere:
-        panel = sheet.panel(0, 2 if solid else 1, size[1], size[1])
+        panel = sheet.panel(1 if solid else 0, 1, size[1], size[1])
         _draw_by_direction(panel, frame, points, columns[0], edges[-1], variables[0])
     if len(points) > _MOST_PAIRED and not sphere and (solid or count == 1 < points.shape[1]):
         sheet.notes.append(f"Panels by direction use {_MOST_PAIRED:,} of the data, at random.")
+    if list(sheet.key) == ["data"]:  # There is nothing to tell them from.
+        sheet.key.clear()
     kind = "Semivariogram" if count == 1 else "Direct and cross-semivariograms"
     return sheet.finish(f"{kind} of {listed([each.name for each in variables])}", subtitle)
 
@@ -193,12 +209,12 @@ def _model_curve(
         distances = np.linspace(0, lags.edges[-1], 300)
         direction = np.eye(dim)[0] if lags.direction is None else lags.direction
         return distances, at_lags(np.outer(distances, direction))
-    pairs = Pairs(read_only(points), read_only(lags.edges))
+    pairs = Pairs(read_only(lags.placed(points)), read_only(lags.edges))
     bins = len(lags.edges) - 1
     sums = np.zeros((3, bins))
     for block in pairs.blocks():
         own, bin_of_pair = block.points_and_bins()
-        gamma = at_lags(pairs.points[own] - pairs.points[block.others])
+        gamma = at_lags(pairs.points[own, :dim] - pairs.points[block.others, :dim])
         sums += [np.bincount(bin_of_pair, each, bins) for each in (None, block.distances, gamma)]
     counts, distances, gamma = sums[:, sums[0] > 0]
     return np.r_[0, distances / counts], np.r_[at_lags(np.zeros((1, dim))), gamma / counts]

@@ -10,7 +10,7 @@ import scipy
 
 from stbcore.fields.sites import Sites
 from stbcore.io.pictures.colours import Scale
-from stbcore.io.pictures.content import Map, Mask, some
+from stbcore.io.pictures.content import Data, Map, Mask, some
 from stbcore.io.pictures.markers import room_for_each
 from stbcore.io.pictures.views import View, cell_edges
 from stbcore.runtime import Array, Indices
@@ -24,6 +24,8 @@ _MOST_CELLS = 1500  # Along each axis of a map.
 _LARGEST_DOT = 28  # Square points.
 _MOST_FOR_HULL = 20_000
 _EMPTIEST_LATTICE = 10  # Cells for each point.
+_EMPTIEST_IMAGE = 0.2  # Data on a smaller share of a grid's cells are drawn as markers.
+_OFF_CENTRE = 0.05  # Of a cell. A point this near to a node is on it.
 _FAR = 3  # Times the median distance from a target to its nearest datum.
 _FEWEST_WITHIN = 10  # Targets. Fewer cannot set the colours.
 
@@ -67,7 +69,7 @@ def _as_raster(numbers: Indices, points: Array) -> Targets | None:
             return None
         step = np.diff(levels).min()
         steps = (column - levels[0]) / step
-        if steps.max() > _MOST_CELLS or np.abs(steps - steps.round()).max() > 0.05:
+        if steps.max() > _MOST_CELLS or np.abs(steps - steps.round()).max() > _OFF_CENTRE:
             return None
         cells.append(steps.round().astype(int))
         centres.append(levels[0] + step * np.arange(cells[-1].max() + 1))
@@ -77,6 +79,24 @@ def _as_raster(numbers: Indices, points: Array) -> Targets | None:
     raster = np.full(shape, -1)
     raster[tuple(cells)] = numbers
     return Targets(raster, centres)
+
+
+def on_cells(sites: Sites, data: Data) -> Array | None:
+    """The data in the shape of the grid, if they are its own cells, as when its gaps are filled."""
+    if sites.scattered is not None or data.limits.any():
+        return None
+    if len(data.values) < _EMPTIEST_IMAGE * len(sites):
+        return None
+    cells = []
+    for axis, column in zip(sites.arrays, data.points.T):
+        offsets, nearest = scipy.spatial.KDTree(axis[:, None]).query(column[:, None])
+        if offsets.max() > _OFF_CENTRE * np.ptp(axis) / len(axis):
+            return None
+        cells.append(nearest)
+    image = np.full(sites.shape, np.nan)
+    image[tuple(cells)] = data.values
+    one_to_a_cell = np.isfinite(image).sum() == len(data.values)
+    return image if one_to_a_cell else None
 
 
 def draw_targets(

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SIDE = 2.5
+_SIDES = {1: 2.5, 2: 1.9}  # Of a panel, by the number of views of the errors.
 # Up to so many errors, the largest lie on top. Among more, or in holes, they would hide the rest.
 _MOST_SORTED = 2000
 
@@ -56,13 +56,14 @@ def draw_validation(
     everywhere = np.vstack([each.points for each in data.values()])
     views = _views(frame, everywhere)
     west = views[0].limits[0].mean() - 180
+    side = _SIDES[len(views)]
     sheet = Sheet()
     for row, (variable, observed) in enumerate(data.items()):
         points = east_of(west, observed.points, views[0].names)
         scored = np.isfinite(observed.values) & np.isfinite(predicted[variable])
         observed = observed.rows(scored)
         expected = predicted[variable][scored]
-        panel = sheet.panel(row, 0, _SIDE, _SIDE)
+        panel = sheet.panel(row, 0, side, side)
         panel.set_title(variable.name if len(data) > 1 else "Observed against predicted")
         panel.set_xlabel(variable.called(f"predicted {variable.name}"))
         panel.set_ylabel(variable.called(f"observed {variable.name}"))
@@ -141,25 +142,37 @@ def _draw_errors(
 ) -> None:
     label = variable.called("predicted − observed")
     scale = scale_for_errors(errors)
-    order = np.random.default_rng(0).permutation(len(errors))[:MOST_DOTS]
-    if len(order) <= _MOST_SORTED and len(views) == 1:
-        order = np.abs(errors).argsort()
-    points = points[order]
-    errors = errors[order]
+    side = _SIDES[len(views)]
     if len(views[0].shown) == 1:
-        panel = sheet.panel(row, 1, 1.4 * _SIDE, _SIDE)
+        shown = some(len(errors), MOST_DOTS)
+        points = points[shown]
+        errors = errors[shown]
+        panel = sheet.panel(row, 1, 1.4 * side, side)
         panel.axhline(0, color=GREY, linewidth=0.7)
         area = np.clip(6e3 / len(errors), 1, 12)
         panel.scatter(points[:, 0], errors, area, BLUE, alpha=0.7, linewidths=0, rasterized=True)
         panel.set(ylabel=label, title="Errors")
         views[0].label(panel)
         return
-    titles = ["Errors"] if len(views) == 1 else ["Errors, from above", "Errors, from the side"]
-    sizes = panel_sizes(views, 1.5 * _SIDE if len(views) == 1 else 0.9 * _SIDE, _SIDE)
+    seen_from = [""] if len(views) == 1 else [", from above", ", from the side"]
+    sizes = panel_sizes(views, 1.5 * side if len(views) == 1 else 1.2 * side, side)
     for index, view in enumerate(views):
         panel = sheet.panel(row, 1 + index, *sizes[index])
         panel.set_facecolor("0.88")  # Small errors are pale.
-        draw_dots(panel, view, points, errors, scale, cover=0.4)
+        spots, means = _merged(view, points, errors)
+        order = np.random.default_rng(0).permutation(len(means))[:MOST_DOTS]
+        if len(order) <= _MOST_SORTED and len(views) == 1:
+            order = np.abs(means).argsort()
+        draw_dots(panel, view, spots[order], means[order], scale, cover=0.4)
         label_view(panel, view, views)
-        panel.set_title(titles[index])
+        title = "Mean errors" if len(means) < len(errors) else "Errors"
+        panel.set_title(title + seen_from[index])
     add_bar(panel, scale, label)
+
+
+def _merged(view: View, points: Array, errors: Array) -> tuple[Array, Array]:
+    """One point for all that the view shows at one spot, as in a hole, with their mean error."""
+    seen = points[:, list(view.shown)]
+    _, first, spot = np.unique(seen, axis=0, return_index=True, return_inverse=True)
+    spot = spot.ravel()  # NumPy 2.0.0 gives a column.
+    return points[first], np.bincount(spot, errors) / np.bincount(spot)
