@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import stbcore
+from docs.pictures.redraw import FOLDER, MOST_BYTES, pictures_of
 from stbcore.cli.options import EXAMPLES
 from tests.examples import PAGES, ROOT, blocks, commands, run_page
 from workflows.studies.bootstrap.rule import rule_factors
@@ -26,6 +27,14 @@ def text_of(path):
 @EACH_PAGE
 def test_examples_run(page, tmp_path):
     run_page(page, tmp_path)
+    assert [name for name in pictures_of(page) if not (tmp_path / name).exists()] == []
+
+
+def test_each_kept_picture_is_small_and_belongs_to_one_page():
+    kept = sorted(FOLDER.glob("*.png"))
+    shown = sorted(name for page in PAGES for name in pictures_of(page))
+    assert [path.name for path in kept] == shown
+    assert max(path.stat().st_size for path in kept) <= MOST_BYTES
 
 
 @EACH_PAGE
