@@ -104,7 +104,7 @@ def _draw_ratios(panel: Axes, lags: Array, ratios: Array, errors: Array) -> None
 def _draw_mean(panel: Axes, found: Conformity) -> None:
     errors = found.exact_spread / found.expected / np.sqrt(len(found.curves))
     _draw_ratios(panel, found.distance, found.curves.mean(axis=0) / found.expected, errors)
-    panel.set(ylabel="semivariogram over the model's")
+    panel.set(ylabel="mean semivariogram over the model's")
 
 
 def _draw_spread(panel: Axes, found: Conformity) -> None:
