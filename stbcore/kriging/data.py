@@ -67,7 +67,8 @@ class Data:
                 raise ValueError(f"{where}{error}") from None
             self.scales.append(scale)
             scores[:, i] = scale.to_scores(column, sample.points, sample.covariates)
-        censored = sample.with_marginals([each.marginal for each in self.scales]).censored
+        transforms = [scale.marginal for scale in self.scales]
+        censored = sample.with_marginals(transforms, self.terms).censored
 
         numbers, first_cells = np.unique(self.observation_of, return_index=True)
         rows, variables = np.divmod(first_cells[numbers >= 0], len(self.scales))

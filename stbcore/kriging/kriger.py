@@ -18,9 +18,12 @@ from stbcore.kriging.scale import BackTransform
 from stbcore.kriging.simulator import ConditionalSimulator
 from stbcore.kriging.system import System
 from stbcore.kriging.targets import Targets
+from stbcore.observations.categories import check_present
 from stbcore.observations.sample import label_codes
 from stbcore.runtime import Array, Indices
 from stbcore.runtime.progress import Deferred, Progress, silent, tracking
+
+_LARGEST_ERROR = 1e4  # Its square leaves half of the digits.
 
 
 class Kriger:
@@ -116,6 +119,13 @@ class Kriger:
                 "with errors='nugget' and nuggets that are correlated, a value's error is partly "
                 "known from the others in its row; leave out whole rows, with groups=range(n)"
             )
+        errors = data.observations.errors / data.deviations**2
+        if errors.max() > _LARGEST_ERROR**2:
+            name = sample.names(data.observations.rows[errors.argmax()])
+            raise ValueError(
+                f"{name} has an error of over {_LARGEST_ERROR:,.0f} standard deviations of the "
+                "field, beside which its left-out variance would be lost to rounding; remove it"
+            )
         with tracking(progress, 1, "leaving out") as advance:
             if groups is None:
                 scores, variances = self.system.leave_one_out(advance)
@@ -127,7 +137,6 @@ class Kriger:
             return np.where(numbers < 0, np.nan, of_observations[numbers])
 
         # A stand-in's own error is no part of the measurement.
-        errors = data.observations.errors / data.deviations**2
         of_measurements = by_row(variances - self.system.errors + errors)
         of_field = of_measurements - data.measurement_variances(sample.errors)
         to_values = BackTransform(data.scales, Points(sample.points), sample.covariates)
@@ -140,6 +149,7 @@ class Kriger:
         """The observations of each label."""
         count = len(self._data.sample.points)
         codes = label_codes("groups", labels, count)[self._data.observations.rows]
+        check_present("groups", labels)
         order = codes.argsort(kind="stable")
         groups = np.split(order, 1 + np.flatnonzero(np.diff(codes[order])))
         if len(groups) < 2:

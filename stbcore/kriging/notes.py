@@ -54,7 +54,7 @@ class Doubts:
         notes.append(without_result(np.isnan(means)))
         for index, column in enumerate(means.reshape(len(self.targets.sites), -1).T):
             variable = _Variable(self.data, index, self.is_local)
-            notes += [variable.wrong_mean(), variable.wrong_errors()]
+            notes += [variable.wrong_mean(), variable.wrong_errors(), variable.ranked_limit()]
             if not is_noisy or self._is_expected_outside(variable, column):
                 notes.append(variable.outside_range(column))
             if variable.can_change_sign:
@@ -260,6 +260,19 @@ class _Variable:
             f"The errors{self._where} are typically {error:.3g}. They are standard deviations, "
             f"taken {self._units}. There the data's own is only {spread:.3g}, so the map all but "
             "ignores them. Check the errors' units."
+        )
+
+    def ranked_limit(self) -> str | None:
+        sample = self._data.sample
+        is_censored = sample.censored.reshape(len(sample.points), -1)[:, self.index]
+        if not isinstance(self._scale.marginal, NormalScores) or not is_censored.any():
+            return None
+        if not self._values.min():  # Nothing lies below a limit of 0, as for rain.
+            return None
+        return (
+            f"Normal scores{self._where} have no value below the limit {self._values.min():g}, so "
+            "the map takes that limit for every lower value, and its means are too high there. "
+            "Try the lognormal marginal."
         )
 
     @property

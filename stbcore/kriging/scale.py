@@ -130,8 +130,10 @@ class BackTransform:
 
     def expectations(self, scores: Array, spreads: Array) -> Array:
         """The values' means, if each variable's scores have one of these standard deviations."""
-        columns = zip(self._scales, self._columns(scores), spreads, self._locations)
-        by_variable = [scale.expectations(*arguments) for scale, *arguments in columns]
+        by_variable = [
+            self._scales[i].expectations(column, spreads[i], self._locations[i])
+            for i, column in enumerate(self._columns(scores))
+        ]
         return np.stack(by_variable, axis=-1).reshape(scores.shape)
 
     def of(self, numbers: Indices, scores: Array) -> Array:

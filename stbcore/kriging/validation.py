@@ -1,8 +1,9 @@
 """How well predictions meet values that they were not made from.
 
 Each value is set against the law of its measurement: the field's, with any error added. A censored
-value cannot be told from its limit. So values and predictions alike are first raised to the highest
-limit, the floor. Leaving those values out would keep only the high ones, and bias every measure.
+value cannot be told from its limit. So values and predictions alike are first raised to a limit,
+the floor. Leaving those values out would keep only the high ones, and bias every measure. But one
+high limit would then flatten them all, so the few that lie above the floor are left out after all.
 """
 
 from collections.abc import Iterator, Mapping
@@ -40,17 +41,23 @@ class Validation:
         variables, each is an array with an entry for each, and NaN for one that has no values.
     notes : tuple of str
         Sentences on what to doubt, and what to try next.
+    floor : ndarray
+        For each variable, the limit that values and predictions were raised to, or -inf.
     """
 
     prediction: Prediction
     measures: Mapping[str, float | Array]
     notes: tuple[str, ...]
+    floor: Array
 
     @classmethod
     def of(
         cls, prediction: Prediction, measured: Law, values: Array, censored: Mask
     ) -> "Validation":
-        floor = np.where(censored, values, -np.inf).max(axis=0)
+        columns = zip(values.reshape(len(values), -1).T, censored.reshape(len(values), -1).T)
+        floor = np.reshape([_floor(*column) for column in columns], values.shape[1:])
+        on_floor = tuple(_on_floor(values, censored, floor))
+        values = np.where(censored & (values > floor), np.nan, values)
         raised = np.maximum(values, floor)
         means, variances, ranked_scores = _integrals(measured, raised, floor)
         errors = means - raised
@@ -65,10 +72,41 @@ class Validation:
             "coverage_90": _mean(_covered(measured, values, floor), is_scored),
             "crps": _mean(ranked_scores, is_scored),
         }
-        notes = (*_on_coverage(measures["coverage_90"], measures["points"]), *prediction.notes)
+        on_coverage = _on_coverage(measures["coverage_90"], measures["points"])
+        notes = (*on_floor, *on_coverage, *prediction.notes)
         if values.ndim == 1:
             measures = {name: measure.item() for name, measure in measures.items()}
-        return cls(prediction, measures, notes)
+        return cls(prediction, measures, notes, floor)
+
+
+def _floor(values: Array, censored: Mask) -> float:
+    """Of one variable: the limit that raises and leaves out the fewest values. It may be -inf."""
+    limits = np.sort(values[censored])
+    floors = np.r_[-np.inf, limits]
+    raised = np.searchsorted(np.sort(values[~censored]), floors)
+    left_out = len(limits) - np.searchsorted(limits, floors, side="right")
+    return floors[(raised + left_out).argmin()]
+
+
+def _on_floor(values: Array, censored: Mask, floor: Array) -> Iterator[str]:
+    raised = (~censored & (values < floor)).sum(axis=0)
+    left_out = (censored & (values > floor)).sum(axis=0)
+    for index, level in enumerate(np.ravel(floor)):
+        where = _which_column(index, floor)
+        if raised.flat[index]:
+            yield (
+                f"The measures{where} see no differences below the limit {level:g}, to which "
+                f"{raised.flat[index]:,} measured values were raised too."
+            )
+        if left_out.flat[index]:
+            yield (
+                f"The measures{where} leave out {left_out.flat[index]:,} censored value(s), whose "
+                "limits are higher than many measured values."
+            )
+
+
+def _which_column(index: int, by_variable: Array) -> str:
+    return f" of column {index} (from 0)" if np.ndim(by_variable) else ""
 
 
 def _mean(numbers: Array, counted: Mask) -> Array:
@@ -115,7 +153,7 @@ def _on_coverage(coverages: Array, counts: Array) -> Iterator[str]:
             continue
         chance = scipy.stats.binomtest(round(coverage * count), count, _LEVEL).pvalue
         if chance < _FALSE_ALARM_RATE:
-            where = f" of column {index} (from 0)" if np.ndim(counts) else ""
+            where = _which_column(index, counts)
             yield (
                 f"{_LEVEL:.0%} intervals hold {coverage:.0%} of the left-out data{where}, so the "
                 f"stated uncertainty is too {'large' if coverage > _LEVEL else 'small'}. "

@@ -3,6 +3,7 @@
 Levels are text, in sorted order. The first is the reference, whose mean is the constant's.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -33,6 +34,17 @@ def is_categorical(column: ArrayLike) -> bool:
     except (TypeError, ValueError):
         return any(isinstance(cell, str) for cell in cells.flat)
     return False
+
+
+def warn_of_numbers_as_text(name: str, column: ArrayLike) -> None:
+    """Release 2 took such a column of pandas for numbers, and so it stays."""
+    cells = np.asarray(column)
+    if cells.dtype == object and cells.size and isinstance(cells.flat[0], str):
+        warnings.warn(
+            f"the covariate {name!r} is text that reads as numbers, and gets one slope; "
+            "use astype('category') for a category, or astype(float) to confirm the slope",
+            stacklevel=2,
+        )
 
 
 def levels_of(name: str, column: ArrayLike) -> tuple[str, ...]:
@@ -68,14 +80,18 @@ def term_names(names: Sequence[str], categories: Categories) -> list[str]:
     return terms
 
 
+def check_present(name: str, labels: ArrayLike) -> None:
+    cells = np.asarray(labels)
+    if cells.dtype.kind != "U" and np.isin(cells.astype(str), _MISSING).any():
+        raise ValueError(f"{name} must have no missing value")
+
+
 def _as_text(name: str, column: ArrayLike) -> np.ndarray:
     """A code is the same level as an integer, as a float and as text."""
+    check_present(f"the category {name!r}", column)
     cells = np.asarray(column)
-    if cells.dtype.kind == "U":
-        return cells
-    texts, numbers = np.unique(cells.astype(str), return_inverse=True)
-    if np.isin(texts, _MISSING).any():
-        raise ValueError(f"the covariate {name!r} is a category, and must have no missing value")
-    if cells.dtype.kind == "f":
-        texts = np.array([text.removesuffix(".0") for text in texts], str)
+    if cells.dtype.kind != "f":
+        return cells.astype(str)
+    codes, numbers = np.unique(cells, return_inverse=True)
+    texts = np.array([str(code).removesuffix(".0") for code in codes], str)
     return texts[numbers].reshape(cells.shape)

@@ -9,7 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites
-from stbcore.observations.categories import Categories, indicators, is_categorical, levels_of
+from stbcore.observations.categories import (
+    Categories,
+    indicators,
+    is_categorical,
+    levels_of,
+    warn_of_numbers_as_text,
+)
 from stbcore.observations.naming import some
 from stbcore.runtime import Array, finite
 from stbcore.runtime.checks import numeric
@@ -51,12 +57,15 @@ def named(covariates: Covariates) -> Covariates:
 
 def categories_in(covariates: Covariates, names: Names = None) -> Categories:
     """Of all the columns, or of those with these `names`."""
-    columns = _by_name(covariates)
-    return {
-        name: levels_of(name, column)
-        for name, column in columns.items()
-        if (names is None or name in names) and is_categorical(column)
-    }
+    categories = {}
+    for name, column in _by_name(covariates).items():
+        if names is not None and name not in names:
+            continue
+        if is_categorical(column):
+            categories[name] = levels_of(name, column)
+        else:
+            warn_of_numbers_as_text(name, column)
+    return categories
 
 
 def covariate_table(

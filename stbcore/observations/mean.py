@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import Sites
@@ -11,6 +12,7 @@ from stbcore.runtime import Array, Indices, Mask
 
 # A term that the others explain to this share of its length adds only rounding: half the digits.
 _COLLINEAR = 1e-8
+_DIGITS_OF_A_TIE = 6  # Chosen, for terms of size 1.
 
 
 class Mean(NamedTuple):
@@ -95,6 +97,8 @@ class MeanTerms:
 
     def check_uncensored(self, design: Array, censored: Mask) -> None:
         """Limits bound the mean only from above, so the other rows must fix all of its terms."""
+        if censored.all():
+            raise ValueError("every value of a variable is censored, so nothing fixes its level")
         try:
             if censored.any():
                 self.check_independent(design[~censored])
@@ -119,6 +123,18 @@ class MeanTerms:
         fault = f"is collinear with {others}" if others else "is constant, as the mean already is"
         base = " (from 0)" if names[index].startswith("column") else ""
         return f"{names[index]}{base} {fault}; leave it out"
+
+
+def rows_that_complete(design: Array, candidates: Array) -> list[int]:
+    """The fewest `candidates` that, with the rows of `design`, tell all the terms apart."""
+    chosen: list[int] = []
+    while True:
+        triangle = np.linalg.qr(np.vstack([design, candidates[chosen]]), mode="r")
+        unseen = scipy.linalg.null_space(triangle, _COLLINEAR)
+        reaches = np.linalg.norm(candidates @ unseen, axis=1).round(_DIGITS_OF_A_TIE)
+        if not reaches.any() or len(chosen) == design.shape[1]:
+            return chosen
+        chosen.append(int(reaches.argmax()))
 
 
 def _unit_contrasts(columns: Array) -> Array:

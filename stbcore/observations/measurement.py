@@ -76,6 +76,4 @@ def censored_mask(censored: ArrayLike | None, values: Array) -> Mask:
     if (mask & gaps).any():
         row = np.argwhere(mask & gaps)[0, 0]
         raise ValueError(f"a censored value must be its limit, but row {row} holds NaN")
-    if (mask.any(axis=0) & (mask | gaps).all(axis=0)).any():
-        raise ValueError("every value of a variable is censored, so nothing fixes its level")
     return mask

@@ -1,5 +1,6 @@
 """The caller's data as given: a row for each record, checked and copied."""
 
+import warnings
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
@@ -25,7 +26,7 @@ from stbcore.observations.columns import (
     covariate_table,
     named,
 )
-from stbcore.observations.mean import MeanTerms
+from stbcore.observations.mean import MeanTerms, rows_that_complete
 from stbcore.observations.measurement import (
     Errors,
     censored_mask,
@@ -35,7 +36,7 @@ from stbcore.observations.measurement import (
 )
 from stbcore.observations.naming import RowNames
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array, Indices, as_points, finite
+from stbcore.runtime import Array, Indices, Mask, as_points, finite
 from stbcore.runtime.checks import check_layout, numeric
 
 
@@ -108,21 +109,42 @@ class Sample:
         own = self.covariate_names or self.term_names
         return [None if name in own else name for name in self.term_names]
 
-    def with_marginals(self, marginals: Sequence[Marginal]) -> "Sample":
+    def with_marginals(
+        self, marginals: Sequence[Marginal], terms: MeanTerms | None = None
+    ) -> "Sample":
         """With the values that these marginals, one for each variable, take to be censored.
 
-        It refuses errors and limits that the marginals cannot have.
+        Enough of those stay uncensored to fix the mean's `terms`. It refuses errors and limits that
+        the marginals cannot have.
         """
         values = self.values.reshape(len(self.points), -1)
         given = self.censored.reshape(values.shape)
-        columns = [each.censored(values[:, i], given[:, i]) for i, each in enumerate(marginals)]
-        for marginal, column, errors in zip(
-            marginals, values.T, self.errors.reshape(values.shape).T
-        ):
-            check_scale_of_errors(errors[~np.isnan(column)], marginal)
+        errors = self.errors.reshape(values.shape)
+        censored = given.copy()
+        for i, marginal in enumerate(marginals):
+            is_measured = ~np.isnan(values[:, i])
+            check_scale_of_errors(errors[is_measured, i], marginal)
+            censored[:, i] = marginal.censored(values[:, i], given[:, i])
+            implied = np.flatnonzero(censored[:, i] & ~given[:, i])
+            if terms and len(implied):
+                censored[self._anchors(terms, is_measured & ~censored[:, i], implied), i] = False
         sample = copy(self)
-        sample.censored = np.column_stack(columns).reshape(self.values.shape)
+        sample.censored = censored.reshape(self.values.shape)
         return sample
+
+    def _anchors(self, terms: MeanTerms, is_uncensored: Mask, candidates: Indices) -> list[int]:
+        """Rows to take at their limit, where a term would otherwise be fitted as minus infinity."""
+        design = terms.design(self.points, self.covariates)
+        candidates = candidates[np.lexsort(self.points[candidates].T)]  # Whatever the rows' order.
+        anchors = candidates[rows_that_complete(design[is_uncensored], design[candidates])].tolist()
+        if anchors:
+            warnings.warn(
+                "normal scores take the repeated least value as censored, and the other values "
+                "cannot fix the mean, as when a whole category has that value; so the mean is "
+                f"found with {self.names(*anchors)} just at the limit",
+                stacklevel=2,
+            )
+        return anchors
 
     def at_sites(self, targets: Sites) -> tuple[Indices, Indices]:
         """The targets that are on a site, and that site's first row."""

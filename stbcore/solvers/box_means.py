@@ -1,12 +1,14 @@
 """Correlations between the mean over a box and a point, by Gauss and Legendre's rule on each axis.
 
-A correlation has a cusp at the point. So each axis is split where it is nearest to the point, which
-leaves the cusp at a corner of each piece, and near pairs crowd their nodes towards that corner. The
-number of nodes depends on the pair's distance, and is found by trial for each model and box.
+A correlation has a cusp at the point, which a strong anisotropy draws out into a ridge. So for a
+near pair, each line through the box is split where it is nearest to the point in the model's
+metric, and its nodes crowd towards that place. The number of nodes depends on the pair's distance,
+and is found by trial for each model and box.
 """
 
 import math
 from functools import cache, reduce
+from typing import TypeAlias
 
 import numpy as np
 
@@ -26,7 +28,11 @@ _TIERS = 7
 _ORDERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256)
 _MOST_ORDER = {1: 256, 2: 64, 3: 24}
 _PROBES = 24  # Points that try each tier's rule.
+_DESCENTS = 4  # Along each axis in turn, towards the place in the box that is nearest to the point.
 _LARGEST_ERROR = 3e-4  # Of the sill. A box that no rule integrates to this is refused.
+
+# The parts' metrics, one part's number, the box's half sides, and the point less its centre.
+_Pair: TypeAlias = tuple[Array, int, Array, Array]
 
 
 @cache
@@ -54,12 +60,16 @@ class BoxCorrelations(TabulatedCorrelations):
     def __init__(self, model: AnyModel, sides: Array, error: float) -> None:
         super().__init__(model)
         self.sides = sides
-        self._half_sides = _padded(sides / 2)
         self._most_order = _MOST_ORDER[int(np.count_nonzero(sides))]
         shapes = [part.pairs[0][0] for part in self.parts]
         metrics = [_padded(shape.unit_points(np.eye(model.dim))) for shape in shapes]
         self._metrics = np.reshape(metrics, (-1, model.dim, MOST_BOX_DIMENSIONS))
-        self._metrics = _padded(self._metrics.mT).mT.copy()
+        self._metrics = _padded(self._metrics.mT).mT
+        # The longest side comes first, since only its lines each get a split of their own.
+        lengths = _padded(sides) * np.linalg.norm(self._metrics, axis=(0, 2))
+        self._axes = np.argsort(-lengths, kind="stable")
+        self._metrics = self._metrics[:, self._axes].copy()
+        self._half_sides = _padded(sides / 2)[self._axes]
         self._is_compact = np.array([shape.length_parameter.name == "support" for shape in shapes])
         corners = np.array(list(np.ndindex(2, 2, 2))) * 2 - 1
         self._radii = np.linalg.norm((corners * self._half_sides) @ self._metrics, axis=2).max(
@@ -82,9 +92,9 @@ class BoxCorrelations(TabulatedCorrelations):
         return self._variances_of_means
 
     def place(self, observations: Observations) -> Array:
-        """The box is square to the caller's own axes, so the coordinates stay as they are."""
-        columns = [observations.variables, observations.visits, _padded(observations.points)]
-        return read_only(np.column_stack(columns))
+        """The box is square to the caller's own axes, so the coordinates are only reordered."""
+        points = _padded(observations.points)[:, self._axes]
+        return read_only(np.column_stack([observations.variables, observations.visits, points]))
 
     def between(self, first: Array, second: Array, out: Array | None = None) -> Array:
         if out is None:
@@ -99,7 +109,7 @@ class BoxCorrelations(TabulatedCorrelations):
     def _settle_rule(self, tier: int, error: float) -> float:
         """Give the tier the least rule that is within `error` of the next, and return its error."""
         variable_count = len(self.nuggets)
-        box = self.place(Observations.at(np.zeros((1, MOST_BOX_DIMENSIONS)), variable_count))
+        box = self.place(Observations.at(np.zeros((1, len(self.sides))), variable_count))
         probes = self.place(Observations.at(self._probes(tier), variable_count))
 
         def means_with(order: int) -> Array:
@@ -116,20 +126,21 @@ class BoxCorrelations(TabulatedCorrelations):
         return found
 
     def _probes(self, tier: int) -> Array:
-        """Where the tier's rule has most to do: at its least distance, in each part's metric."""
+        """Where the tier's rule has most to do, in each part's metric."""
         rng = np.random.default_rng(0)
-        shares = rng.uniform(-1, 1, (_PROBES, MOST_BOX_DIMENSIONS))
-        probes = [np.zeros((1, MOST_BOX_DIMENSIONS))]
-        if tier == 0:
-            probes += [shares * self._half_sides, np.sign(shares) * self._half_sides]
-        directions = shares * _padded(np.ones(len(self.sides)))
-        for metric, radius, is_compact in zip(self._metrics, self._radii, self._is_compact):
-            lengths = np.linalg.norm(directions @ metric, axis=1, keepdims=True)
-            distances = [1.01 * 2**tier * radius]
+        shares = rng.uniform(-1, 1, (_PROBES, len(self.sides)))
+        inside = shares * self.sides / 2
+        directions = rng.standard_normal(shares.shape)
+        probes = [0 * inside[:1], inside, np.sign(shares) * self.sides / 2] if tier == 0 else []
+        for part, radius, is_compact in zip(self.parts, self._radii, self._is_compact):
+            in_metric = part.pairs[0][0].unit_points(directions)
+            units = directions / np.linalg.norm(in_metric, axis=1, keepdims=True)
+            probes.append(1.01 * 2**tier * radius * units)
+            if tier == 0:
+                probes.append(inside + radius * np.geomspace(0.003, 0.5, _PROBES)[:, None] * units)
             if tier == 0 and is_compact:
-                distances.append(1.0)
-            probes += [directions * each / lengths for each in distances if lengths.all()]
-        return np.vstack(probes[tier > 0 :] or probes)
+                probes.append(inside + units)
+        return np.vstack(probes or [inside])
 
     def _integrated_variances(self) -> Array:
         """Two points of a side of length L are h apart with the density (1 - |h| / L) / L."""
@@ -165,9 +176,9 @@ def _fill_means(
     half_sides, metrics, radii, is_compact = box
     variable_count = len(tables.sills)
     lag = np.empty(MOST_BOX_DIMENSIONS)
-    # For each axis: the nodes, measured from the point, and their weights.
+    split = np.empty(MOST_BOX_DIMENSIONS)
+    # For each axis: the nodes, about the box's centre, and their weights.
     nodes = np.empty((MOST_BOX_DIMENSIONS, 2, 2 * rules.shape[2]))
-    counts = np.empty(MOST_BOX_DIMENSIONS, np.int64)
     for matrix, row, column in np.ndindex(out.shape):
         i = int(boxes[matrix, row, VARIABLE])
         j = int(points[matrix, column, VARIABLE])
@@ -178,12 +189,11 @@ def _fill_means(
         for part in range(len(metrics)):
             distance = math.sqrt(_square(metrics, part, lag[0], lag[1], lag[2]))
             tier = _tier(distance, radii[part], is_compact[part])
-            for axis in range(MOST_BOX_DIMENSIONS):
-                counts[axis] = _lay_nodes(
-                    rules, tier, orders[tier], half_sides[axis], lag[axis], nodes, axis
-                )
             table = (part * variable_count + i) * variable_count + j
-            total -= _mean_semivariogram(tables, table, metrics, part, nodes, counts)
+            pair = (metrics, part, half_sides, lag)
+            total -= _mean_semivariogram(
+                tables, table, pair, rules, tier, orders[tier], split, nodes
+            )
         out[matrix, row, column] = total
 
 
@@ -206,39 +216,77 @@ def _tier(distance: float, radius: float, is_compact: bool) -> int:
 
 
 @scalar_helper
+def _nearest_along(pair: _Pair, axis: int, place: Array) -> float:
+    """Where the box's line along this axis, through `place`, is nearest to the point."""
+    metrics, part, half_sides, lag = pair
+    slope = 0.0
+    curvature = 0.0
+    for k in range(MOST_BOX_DIMENSIONS):
+        curvature += metrics[part, axis, k] ** 2
+        for other in range(MOST_BOX_DIMENSIONS):
+            slope += metrics[part, axis, k] * metrics[part, other, k] * (place[other] - lag[other])
+    best = place[axis] - slope / curvature if curvature > 0 else 0.0
+    return min(max(best, -half_sides[axis]), half_sides[axis])
+
+
+@scalar_helper
 def _lay_nodes(
-    rules: Array, tier: int, order: int, half_side: float, lag: float, nodes: Array, axis: int
+    rules: Array, tier: int, order: int, half_side: float, split: float, nodes: Array, axis: int
 ) -> int:
-    """From the side's nearest place to the point, out to each of its ends. Returns their number."""
+    """From the `split` out to each end of the side. Returns their number."""
     if half_side == 0:
-        nodes[axis, 0, 0] = -lag
+        nodes[axis, 0, 0] = 0.0
         nodes[axis, 1, 0] = 1.0
         return 1
-    nearest = min(max(lag, -half_side), half_side)
     count = 0
     for end in (-half_side, half_side):
-        if end == nearest:
+        if end == split:
             continue
         for k in range(order):
-            nodes[axis, 0, count] = nearest - lag + (end - nearest) * rules[tier, 0, k]
-            nodes[axis, 1, count] = abs(end - nearest) / (2 * half_side) * rules[tier, 1, k]
+            nodes[axis, 0, count] = split + (end - split) * rules[tier, 0, k]
+            nodes[axis, 1, count] = abs(end - split) / (2 * half_side) * rules[tier, 1, k]
             count += 1
     return count
 
 
 @scalar_helper
 def _mean_semivariogram(
-    tables: Tables, table: int, metrics: Array, part: int, nodes: Array, counts: Indices
+    tables: Tables,
+    table: int,
+    pair: _Pair,
+    rules: Array,
+    tier: int,
+    order: int,
+    split: Array,
+    nodes: Array,
 ) -> float:
+    """`split` and `nodes` are room to work in. A far pair is split only at a corner."""
+    metrics, part, half_sides, lag = pair
+    is_near = tier == 0
+    for axis in range(MOST_BOX_DIMENSIONS):
+        side = half_sides[axis]
+        split[axis] = min(max(lag[axis], -side), side) if is_near else side
+    for _ in range(_DESCENTS if is_near else 0):
+        for axis in range(MOST_BOX_DIMENSIONS):
+            split[axis] = _nearest_along(pair, axis, split)
+    x_count = _lay_nodes(rules, tier, order, half_sides[0], split[0], nodes, 0)
+    y_count = _lay_nodes(rules, tier, order, half_sides[1], split[1], nodes, 1)
+    z_count = _lay_nodes(rules, tier, order, half_sides[2], split[2], nodes, 2)
+
     unit = tables.square_units[table]
     total = 0.0
-    for c in range(counts[2]):
-        for b in range(counts[1]):
+    for c in range(z_count):
+        for b in range(y_count):
+            if is_near:
+                split[1] = nodes[1, 0, b]
+                split[2] = nodes[2, 0, c]
+                on_line = _nearest_along(pair, 0, split)
+                x_count = _lay_nodes(rules, tier, order, half_sides[0], on_line, nodes, 0)
+            y = nodes[1, 0, b] - lag[1]
+            z = nodes[2, 0, c] - lag[2]
             along_x = 0.0
-            for a in range(counts[0]):
-                square = unit * _square(
-                    metrics, part, nodes[0, 0, a], nodes[1, 0, b], nodes[2, 0, c]
-                )
+            for a in range(x_count):
+                square = unit * _square(metrics, part, nodes[0, 0, a] - lag[0], y, z)
                 gamma = semivariogram_at(tables.coefficients, tables.first_panel, table, square)
                 along_x += nodes[0, 1, a] * gamma
             total += nodes[1, 1, b] * nodes[2, 1, c] * along_x

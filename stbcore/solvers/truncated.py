@@ -76,7 +76,7 @@ def _sweep(
         mean = u[i] - slope / diagonal[i]
         deviation = 1 / math.sqrt(diagonal[i])
         bound = -mean / deviation
-        deviate = _deviate_of(min(u[i], 0.0) / deviation + bound, bound)
+        deviate = _deviate_of(np.minimum(u[i], 0.0) / deviation + bound, bound)
         deviate = a * deviate + math.sqrt(1 - a**2) * noise[sweep, i]
         drawn = min(mean + deviation * _at_deviate(deviate, bound), 0.0)
         for k in range(len(along)):

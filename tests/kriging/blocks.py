@@ -4,7 +4,7 @@ python -m tests.kriging.blocks 60
 """
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,6 +80,10 @@ class Problem:
         if dim > 1 and rng.random() < 0.2:
             sides[0] = 0
         centres = np.vstack([sites[5], sites[9] + 0.3 * sides, rng.random(dim)])
+        if stretch and seed % 2:  # Layers, which a thin box crosses at a slant.
+            ratio = rng.choice([0.03, np.inf])
+            model = replace(model, ratios=[ratio] * (dim - 1), variance=0.95, nugget=0.05)
+            sides[-1] *= rng.choice([0, 0.01]) if sides[0] else 1
         values = stb.simulate(model, sites, seed=seed, method="cholesky")
         origin = rng.choice([0, 4e5])
         return cls(model, sites + origin, values, centres + origin, sides)

@@ -41,6 +41,16 @@ def test_predictions_match_quadrature(system, wanted):
     np.testing.assert_allclose(found.variance, wanted[1].diagonal(), atol=1e-3)
 
 
+@pytest.mark.parametrize(("ratio", "sides"), [(np.inf, (0.4, 0)), (0.02, (0, 0.4))])
+def test_a_line_across_slanting_layers_matches_quadrature(ratio, sides):
+    model = stb.Exponential(0.2, ratios=ratio, angles=40, nugget=0.05)
+    found = stb.condition(model, SITES, VALUES, trend=True).predict(CENTRES[:3], block=sides)
+    mean, covariance = block_law(model, SITES, VALUES, CENTRES[:3], sides)
+    np.testing.assert_allclose(
+        [found.mean, found.variance], [mean, covariance.diagonal()], atol=1e-3
+    )
+
+
 def test_a_neighbourhood_is_that_of_the_centre():
     found = stb.condition(MODEL, SITES, VALUES, trend=True, neighbours=10)
     found = found.predict(CENTRES[:1], block=SIDES)

@@ -148,6 +148,27 @@ def test_dry_gauges_stay_dry(system):
     assert (known.predict(SITES).mean == rainfall).all()
 
 
+def test_normal_scores_say_that_they_stop_at_a_detection_limit():
+    known = stb.condition(MODEL, SITES, np.exp(VALUES), marginal="normal-scores", censored=BELOW)
+    assert any("no value below the limit" in note for note in known.predict(TARGETS).notes)
+
+
+def test_a_category_that_is_always_dry_is_mapped_as_dry():
+    sites = uniform(80)
+    is_desert = sites[:, 0] < 0.3
+    rainfall = np.maximum(stb.simulate(stb.Exponential(0.1), sites, seed=1) + 0.5, 0) * ~is_desert
+    options = {"marginal": "normal-scores", "covariates": 1.0 * is_desert}
+    with pytest.warns(UserWarning, match="just at the limit"):
+        known = stb.condition(stb.Exponential(0.1), sites, rainfall, **options)
+    wet = known.predict([[0.1, 0.5], [0.1, 0.5]], [1, 0]).exceedance(0)
+    assert wet[0] < 0.2 and wet[0] < wet[1] / 2
+
+
+def test_a_known_mean_needs_no_measured_value():
+    known = stb.condition(stb.Exponential(1, dim=1), [0], [0], mean=0, censored=[True])
+    assert known.predict([1]).mean == pytest.approx(-np.sqrt(2 / np.pi) / np.e, abs=2e-3)
+
+
 def test_realisations_hold_the_rain():
     ratios = np.array([rain.trial(seed, dry=0.85, gauges=200, cells=24) for seed in range(25)])
     held, true = ratios[:, :2], ratios[:, 2:]

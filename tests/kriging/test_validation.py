@@ -41,6 +41,10 @@ def test_groups_that_cannot_be_left_out_are_refused():
         known.cross_validate(np.zeros(60))
     with pytest.raises(ValueError, match=r"groups must have shape \(60,\)"):
         known.cross_validate(LINES[1:])
+    with pytest.raises(ValueError, match="groups must have no missing value"):
+        known.cross_validate([None, *LINES[1:]])
+    with pytest.raises(ValueError, match="row 0 .* lost to rounding"):
+        stb.condition(MODEL, SITES, VALUES, errors=1e9).leave_one_out()
     with pytest.raises(ValueError, match="whole iterative solve; pass neighbours="):
         conditioned("iterative", MODEL, SITES, VALUES).cross_validate(LINES)
 
@@ -108,6 +112,28 @@ def test_coverage_is_as_stated_however_the_data_were_measured(kind):
     assert "too small" in wrong.notes[0]
 
 
+def test_one_high_limit_does_not_flatten_the_measures():
+    known = stb.condition(MODEL, SITES[:30], VALUES[:30])
+    low = np.quantile(VALUES[30:], 0.3)
+    values = np.maximum(VALUES[30:], low)
+    censored = VALUES[30:] < low
+    wanted = known.validate(SITES[31:], values[1:], censored=censored[1:])
+    values[0] = 50
+    censored[0] = True
+    found = known.validate(SITES[30:], values, censored=censored)
+    assert found.measures == pytest.approx(wanted.measures)
+    assert found.floor == low
+    assert "leave out 1 censored value(s)" in found.notes[0]
+
+    values[1] = low - 1
+    censored[1] = False
+    assert (
+        "1 measured values were raised"
+        in known.validate(SITES[30:], values, censored=censored).notes[0]
+    )
+    assert known.validate(SITES[30:33], [1, 1, 2], censored=[True] * 3).measures["points"] == 3
+
+
 def test_each_variable_is_scored_on_the_values_that_it_has():
     model = stb.Multivariate([stb.Matern(0.5, 0.2), stb.Matern(0.5, 0.2, variance=9)], 0.8)
     values = stb.simulate(model, SITES, seed=1, method="cholesky")
@@ -153,6 +179,14 @@ def test_a_category_that_the_neighbours_lack_gives_no_result_and_a_count():
     maps = known.summarise(3, 1, points=targets, covariates=rocks, thresholds=[0], quantiles=[0.5])
     for each in (maps.mean, maps.exceedances[0], maps.quantiles[0]):
         assert np.isnan(each).tolist() == lacking
+
+
+def test_numbers_as_text_in_pandas_get_a_slope_and_a_warning():
+    codes = pd.DataFrame({"soil": np.arange(60) % 3})
+    with pytest.warns(UserWarning, match="'soil' is text that reads as numbers"):
+        found = stb.condition(MODEL, SITES, VALUES, covariates=codes.astype(str))
+    wanted = stb.condition(MODEL, SITES, VALUES, covariates=codes)
+    np.testing.assert_allclose(found.leave_one_out().mean, wanted.leave_one_out().mean)
 
 
 def test_bad_categories_are_refused():
