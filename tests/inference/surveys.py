@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import linalg, optimize
 
 import stbcore as stb
-from stbcore.inference import full, notes
+from stbcore.inference import full, variable_notes
 
 CLUSTERED = stb.Exponential(19, nugget=0.15)
 WELLS = stb.Exponential(300, dim=3, ratios=(1, 0.01))
@@ -18,7 +18,7 @@ WELLS = stb.Exponential(300, dim=3, ratios=(1, 0.01))
 def approximate_past(count, monkeypatch):
     """Let a small survey take the path of a large one."""
     monkeypatch.setattr(full, "MOST_EXACT", count)
-    monkeypatch.setattr(notes, "MOST_EXACT", count)
+    monkeypatch.setattr(variable_notes, "MOST_EXACT", count)
 
 
 def clustered(seed):
