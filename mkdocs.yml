@@ -1,7 +1,9 @@
 site_name: stbcore
 use_directory_urls: false
 hooks: [docs/site.py]
-exclude_docs: /site.py
+exclude_docs: |
+  /site.py
+  /pictures/redraw.py
 theme: {name: readthedocs, highlightjs: false}
 validation: {omitted_files: warn, anchors: warn, unrecognized_links: warn}
 plugins:
@@ -13,6 +15,7 @@ plugins:
 nav:
   - index.md
   - tutorial.md
+  - gallery.md
   - turning-bands.md
   - models.md
   - simulating.md

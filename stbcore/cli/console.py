@@ -49,6 +49,16 @@ def as_notes() -> Iterator[None]:
     logger = logging.getLogger("stbcore")
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("stbcore: %(message)s"))
+    shown: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        """One file can be read for several options."""
+        message = record.getMessage()
+        was_shown = message in shown
+        shown.add(message)
+        return not was_shown
+
+    handler.addFilter(is_new)
     logger.addHandler(handler)
     try:
         with warnings.catch_warnings():

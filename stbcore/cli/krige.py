@@ -208,7 +208,7 @@ def _plot_validation(request: Request, scored: Measurements, means: Array, recor
         return
     places, data = results.shown_data(request, scored, scored.places)
     predicted = dict(zip(data, means.reshape(len(means), -1).T))
-    subtitle = pictures.describe(request.model)
+    subtitle = results.describe(request)
     if arguments.group:
         subtitle += f"; each {arguments.group} is left out whole"
     held_out = bool(arguments.validate)

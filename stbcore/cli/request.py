@@ -147,11 +147,15 @@ class Request:
     def marginal(self) -> Marginal | list[Marginal]:
         return self.marginals if self.model.value_shape else self.marginals[0]
 
+    @property
+    def marginal_names(self) -> list[str]:
+        return list(map(_name_of, self.marginals))
+
     def conditioned(self) -> stb.Conditioned:
         arguments = self.arguments
         data = self.data
         assert data is not None
-        names = [_name_of(each) for each in self.marginals]
+        names = self.marginal_names
         if set(names) == {"lognormal"}:
             data.check_positive("the lognormal marginal")
         measured = data_options.measured(arguments, data, names[0])

@@ -79,7 +79,19 @@ def write(
 
 
 def quantities(request: Request) -> list[pictures.Quantity]:
+    name = request.arguments.name
+    if name and not (request.data or request.saved):
+        return [pictures.Quantity(name)]
     return [pictures.Quantity.of(*each) for each in request.variables]
+
+
+def describe(request: Request) -> str:
+    """The model, its marginal and its mean, for a subtitle."""
+    phrases = [pictures.describe(request.model)]
+    phrases += [f"{name} marginal" for name in dict.fromkeys(request.marginal_names)]
+    if request.targets.frame.covariates:
+        phrases.append(f"mean by {', '.join(request.targets.frame.covariates)}")
+    return "; ".join(phrase for phrase in phrases if phrase != "gaussian marginal")
 
 
 def shown_data(
@@ -107,9 +119,12 @@ def plot(
         for layer in layers
     ]
     data = shown_data(request, request.data, targets)[1] if request.data else None
-    phrases = [pictures.describe(request.model), *details]
+    phrases = [describe(request), *details]
     if arguments.block:
-        phrases.append(f"means over blocks of {' by '.join(map('{:g}'.format, arguments.block))}")
+        sides = " by ".join(map("{:g}".format, arguments.block))
+        units = set(display.for_picture(targets).frame.units)
+        unit = units.pop() if len(units) == 1 else None
+        phrases.append(f"means over blocks of {sides} {unit or ''}".strip())
     figure = pictures.draw_maps(
         display.for_picture(targets), drawn, data, subtitle="; ".join(phrases)
     )

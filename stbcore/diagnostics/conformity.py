@@ -233,6 +233,9 @@ def _of_whitened(whitened: whitening.Whitened) -> dict[str, _Outcome]:
 def _of_ordinates(ordinates: Array) -> _Outcome:
     relative = ordinates / ordinates.mean()
     finding = f"the ordinates' variance is {relative.var():.3g} times their squared mean"
+    finding += f", and the largest is {relative.max():.3g} times that mean"
+    if len(relative) > 1:
+        finding += f"; by frequency, their means are {_span(relative.mean(axis=0))} times it"
     return _Outcome(periodogram.periodogram_test(ordinates), finding)
 
 

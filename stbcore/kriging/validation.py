@@ -14,6 +14,7 @@ import scipy
 
 from stbcore.kriging.laws import Law
 from stbcore.kriging.prediction import Prediction
+from stbcore.observations.measurement import floor_of
 from stbcore.runtime import Array, Mask
 
 _LEVEL = 0.9  # Of the intervals whose coverage is reported.
@@ -55,7 +56,7 @@ class Validation:
         cls, prediction: Prediction, measured: Law, values: Array, censored: Mask
     ) -> "Validation":
         columns = zip(values.reshape(len(values), -1).T, censored.reshape(len(values), -1).T)
-        floor = np.reshape([_floor(*column) for column in columns], values.shape[1:])
+        floor = np.reshape([floor_of(*column) for column in columns], values.shape[1:])
         on_floor = tuple(_on_floor(values, censored, floor))
         values = np.where(censored & (values > floor), np.nan, values)
         raised = np.maximum(values, floor)
@@ -77,15 +78,6 @@ class Validation:
         if values.ndim == 1:
             measures = {name: measure.item() for name, measure in measures.items()}
         return cls(prediction, measures, notes, floor)
-
-
-def _floor(values: Array, censored: Mask) -> float:
-    """Of one variable: the limit that raises and leaves out the fewest values. It may be -inf."""
-    limits = np.sort(values[censored])
-    floors = np.r_[-np.inf, limits]
-    raised = np.searchsorted(np.sort(values[~censored]), floors)
-    left_out = len(limits) - np.searchsorted(limits, floors, side="right")
-    return floors[(raised + left_out).argmin()]
 
 
 def _on_floor(values: Array, censored: Mask, floor: Array) -> Iterator[str]:

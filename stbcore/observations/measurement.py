@@ -77,3 +77,16 @@ def censored_mask(censored: ArrayLike | None, values: Array) -> Mask:
         row = np.argwhere(mask & gaps)[0, 0]
         raise ValueError(f"a censored value must be its limit, but row {row} holds NaN")
     return mask
+
+
+def floor_of(values: Array, censored: Mask) -> float:
+    """The limit at which to compare one variable's values, some of them censored. It may be -inf.
+
+    Measured values below it are raised to it, and censored ones above it are left out. It is the
+    one that does so to the fewest.
+    """
+    limits = np.sort(values[censored])
+    floors = np.r_[-np.inf, limits]
+    raised = np.searchsorted(np.sort(values[~censored]), floors)
+    left_out = len(limits) - np.searchsorted(limits, floors, side="right")
+    return floors[(raised + left_out).argmin()]

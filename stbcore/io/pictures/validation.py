@@ -17,6 +17,7 @@ from stbcore.io.pictures.sheet import BLUE, GREY, Sheet, logarithmic_ticks, styl
 from stbcore.io.pictures.targets import MOST_DOTS, draw_dots
 from stbcore.io.pictures.views import View, east_of, in_one_piece, limits_of
 from stbcore.io.pictures.words import Quantity, coordinates, counted, listed
+from stbcore.observations.measurement import floor_of
 from stbcore.runtime import Array
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ def draw_validation(
     frame : Frame
         It names the axes of the data's points.
     data : mapping of Quantity to Data
-        What was observed. For the errors, values and predictions are raised to the highest limit
-        of any censored datum.
+        What was observed. For the errors, values and predictions are raised to a limit of
+        the censored data, as in a `Validation`.
     predicted : mapping of Quantity to ndarray
         For each row of those data. NaN is no prediction.
     held_out : bool
@@ -72,16 +73,18 @@ def draw_validation(
             continue
         _draw_observed(sheet, panel, observed, expected)
         # As in the library's measures. To leave censored data out would keep only the high values.
-        floor = observed.values[observed.limits].max(initial=-np.inf)
+        floor = floor_of(observed.values, observed.limits)
         errors = np.maximum(expected, floor) - np.maximum(observed.values, floor)
+        has_error = ~observed.limits | (observed.values <= floor)
         if observed.limits.any():  # Their measures need each prediction's whole law.
-            sheet.notes.append(
-                f"For the errors, {variable.name} is first raised to {variable.amount(floor)}, "
-                "its highest limit."
-            )
+            if np.isfinite(floor):
+                sheet.notes.append(
+                    f"For the errors, {variable.name} is first raised to its limit of "
+                    f"{variable.amount(floor)}."
+                )
         else:
             panel.set_title(f"{panel.get_title()}\n{_measures(variable, errors)}")
-        _draw_errors(sheet, row, views, variable, points[scored], errors)
+        _draw_errors(sheet, row, views, variable, points[scored][has_error], errors[has_error])
         if len(errors) > MOST_DOTS:
             sheet.notes.append(f"{MOST_DOTS:,} of the data are shown, at random.")
     names = listed([variable.name for variable in data])

@@ -1,6 +1,7 @@
 """Names, units, numbers and models, as a picture writes them."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from stbcore.io.frame import Frame, axis_names
 from stbcore.io.names import written_unit
 from stbcore.io.units import DEGREE, Unit, is_length, unit_in
-from stbcore.models.coregionalisation import AnyModel, Structure
+from stbcore.models.coregionalisation import AnyModel, own_models
 
 # Those that are not written as their classes' names are.
 _FAMILIES = {
@@ -65,13 +66,18 @@ def coordinates(frame: Frame, dim: int) -> list[Quantity]:
     named = list(map(Quantity.of, columns, units))
     if tuple(units[:2]) == (DEGREE, DEGREE):
         pair = ["longitude", "latitude"]
-    elif frame.projected and dim == 2:  # The columns may be those of the degrees.
+    elif (frame.projected and dim == 2) or _were_degrees(columns, units):
         pair = ["easting", "northing"]
     else:
         return named
     if frame.north_first:
         pair.reverse()
     return [*map(Quantity, pair, units), *named[2:]]
+
+
+def _were_degrees(columns: Sequence[str], units: Sequence[Unit]) -> bool:
+    """Coordinates keep their columns' names when they are transformed onto a map."""
+    return is_length(units[0]) and sorted(columns[:2]) == ["lat", "lon"]
 
 
 def distance_in(frame: Frame) -> Quantity:
@@ -124,7 +130,7 @@ def describe(model: AnyModel) -> str:
     >>> describe(stb.Matern(1.5, 300, nugget=0.1))
     'Matérn model with a nugget'
     """
-    parts = [Structure.of(part).variables[0] for part in model.parts]
+    parts = own_models(model)[0].parts
     if not parts:
         return "Pure nugget model"
     families = [type(part).__name__ for part in parts]
