@@ -27,6 +27,8 @@ _UNREACHED = 0.3
 _UNSEEN_CORRELATION = 0.6
 # In search coordinates: a search this near to where the models stop being valid was stopped by it.
 _NEAR_WALL = 1e-2
+# The bound on a correlation collapses if a step of that size in a shape changes it by this much.
+_COLLAPSE = 0.05
 
 
 def on_fit(optimum: Optimum, sample: Sample) -> Iterator[str]:
@@ -87,6 +89,30 @@ def _on_independent_nuggets(optimum: Optimum) -> Iterator[str]:
         )
 
 
+def _on_walls(optimum: Optimum) -> Iterator[str]:
+    """The two ways in which the validity of several variables can stop a search."""
+    space = optimum.space
+    if len(space.variables) == 1:
+        return
+    steps = _NEAR_WALL * np.eye(len(optimum.x))
+    if not all(space.allows(optimum.x + step) for step in (*steps, *-steps)):
+        yield (
+            "The search ended beside models that are not valid, which may have stopped it short "
+            "of the maximum. A correlation that is held limits how far the variables' shapes and "
+            "scales can differ, so free it, or hold those too."
+        )
+        return
+    of_shapes = steps[space.axes_of("nu", "mu", "ell")]
+    here = space.estimates(optimum.x)
+    changes = [space.estimates(optimum.x + step) - here for step in (*of_shapes, *-of_shapes)]
+    if any((np.abs(each[space.axes_of(*CORRELATIONS)]) > _COLLAPSE).any() for each in changes):
+        yield (
+            "The compact model is at its validity boundary, where variables of different shapes "
+            "can have next to no correlation. That may have stopped the search, and spoils the "
+            "standard errors. Hold nu, or start with a larger mu."
+        )
+
+
 def _on_parameters(optimum: Optimum) -> Iterator[str]:
     space = optimum.space
     # A nugget of 0 is an ordinary estimate.
@@ -115,13 +141,7 @@ def _on_parameters(optimum: Optimum) -> Iterator[str]:
             "shapes and scales, and its standard error means little. The model can be used, but a "
             "second structure or correlated nuggets may fit better."
         )
-    nearby = optimum.x + _NEAR_WALL * np.vstack([np.eye(len(optimum.x)), -np.eye(len(optimum.x))])
-    if not all(map(space.allows, nearby)):
-        yield (
-            "The search ended beside models that are not valid, which may have stopped it short "
-            "of the maximum. A correlation that is held limits how far the variables' shapes and "
-            "scales can differ, so free it, or hold those too."
-        )
+    yield from _on_walls(optimum)
 
     on_edge = [name for name in space.at_limit(optimum.x) if name not in noted]
     if on_edge:

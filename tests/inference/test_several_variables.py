@@ -137,6 +137,13 @@ def test_a_held_correlation_that_stops_the_search_is_noted():
     assert not np.isnan(list(found.intervals().values())).any()
 
 
+def test_free_shapes_on_a_compact_models_boundary_are_noted():
+    start = stb.Multivariate([stb.Hypergeometric(0, 1, 0.5, nugget=0.1)] * 2, 0.5)
+    with pytest.warns(UserWarning, match="did not converge"):
+        found = fitted(start, fixed=["mu", "support", "nugget"], max_iterations=1)
+    assert any("Hold nu, or start with a larger mu" in note for note in found.notes)
+
+
 def test_a_correlation_on_its_bound_is_noted():
     start = stb.Multivariate([stb.Exponential(0.05, nugget=0.1), stb.Exponential(0.5, nugget=0.1)])
     twins = VALUES[:, [1, 1]] + 0.1 * np.random.default_rng(1).standard_normal(VALUES.shape)
