@@ -21,6 +21,7 @@ nav:
   - simulating.md
   - choosing-waves.md
   - fitting.md
+  - model-file.md
   - bootstrap-waves.md
   - kriging.md
   - measurements.md

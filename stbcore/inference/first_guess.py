@@ -1,7 +1,6 @@
 """The candidate that a fit starts from: the caller's model, at the size and mean of the data."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +10,13 @@ from stbcore.inference.independent import as_independent
 from stbcore.inference.likelihood import Variable
 from stbcore.inference.shapes import shaped_start
 from stbcore.inference.space import kind_of
-from stbcore.kriging.data import Marginals
 from stbcore.models.base import Model
 from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Marginal
 from stbcore.models.scores import marginal_for
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array, finite, real
+from stbcore.observations.variables import Marginals, each_marginal, each_mean, in_column
+from stbcore.runtime import Array
 
 # Where errors could explain all of the values' spread, the start keeps this share of it. Chosen.
 _LEAST_SPREAD = 0.1
@@ -25,44 +24,17 @@ _LEAST_SPREAD = 0.1
 _LARGE_ERROR = 10.0
 
 
-@contextmanager
-def in_column(model: AnyModel, variable: int) -> Iterator[None]:
-    """An error then says which of several variables it is about."""
-    try:
-        yield
-    except ValueError as error:
-        if not model.value_shape:
-            raise
-        raise ValueError(f"in column {variable} of values (from 0), {error}") from None
-
-
 def starting_marginals(model: AnyModel, marginal: Marginals, values: Array) -> list[Marginal]:
     columns = values.reshape(len(values), -1).T
-    is_list = isinstance(marginal, list | tuple) and model.value_shape
-    given: Sequence = marginal if is_list else [marginal] * len(columns)  # type: ignore[assignment]
-    if len(given) != len(columns):
-        raise ValueError(
-            f"marginal must be one marginal, or one for each of the {len(columns)} variables, "
-            f"got {marginal}"
-        )
     marginals = []
-    for variable, (each, column) in enumerate(zip(given, columns)):
+    for variable, (each, column) in enumerate(zip(each_marginal(model, marginal), columns)):
         with in_column(model, variable):
             marginals.append(marginal_for(each, column, defaults=True))
     return marginals
 
 
 def known_levels(model: AnyModel, mean: ArrayLike | None) -> Sequence[float | None]:
-    count = len(model.variables)
-    if mean is None:
-        return [None] * count
-    levels = finite("mean", mean) if model.value_shape else real("mean", mean)
-    if np.shape(levels) not in ((), (count,)):
-        raise ValueError(
-            f"mean must be a number, or one for each of the {count} variables, "
-            f"got shape {np.shape(levels)}"
-        )
-    return np.broadcast_to(levels, count).tolist()
+    return [None] * len(model.variables) if mean is None else each_mean(model, mean)
 
 
 def first_guess(

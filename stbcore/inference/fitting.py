@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stbcore.fields.sites import first_equal_row
-from stbcore.inference.first_guess import first_guess, in_column, known_levels, starting_marginals
+from stbcore.inference.first_guess import first_guess, known_levels, starting_marginals
 from stbcore.inference.joint_space import JointSpace
 from stbcore.inference.likelihood import Candidate, alone
 from stbcore.inference.pairwise import PairLikelihood
@@ -18,7 +18,6 @@ from stbcore.inference.space import Space, for_any_variable, kind_of
 from stbcore.inference.stages import by_full_likelihood
 from stbcore.inference.starts import scan_lengths
 from stbcore.inference.variable_space import VariableSpace
-from stbcore.kriging.data import Marginals
 from stbcore.kriging.repeats import Visits
 from stbcore.models.base import Model
 from stbcore.models.coregionalisation import (
@@ -36,6 +35,7 @@ from stbcore.observations.measurement import Errors
 from stbcore.observations.naming import RowNames
 from stbcore.observations.sample import Sample
 from stbcore.observations.table import Observations
+from stbcore.observations.variables import Marginals, in_column
 from stbcore.runtime import Indices, one_of, require_memory, whole
 from stbcore.runtime.checks import Default
 from stbcore.runtime.progress import Advance, Progress, tracking
@@ -155,8 +155,8 @@ def fit(
     rows = np.arange(len(sample.points)) if by_pairs else sample.distinct
     _check_counts(model, sample, rows, neighbours, by_pairs)
     marginals = starting_marginals(model, marginal, sample.values)
-    sample = sample.with_marginals(marginals)
     terms = MeanTerms(sample.points[rows], sample.covariates[rows], trend, sample.indicators)
+    sample = sample.with_marginals(marginals, terms)
     observations = _table(sample, terms, rows)
     names = RowNames(lines, len(sample.points), "point")
     for variable, own in enumerate(own_models(model)):

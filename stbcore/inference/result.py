@@ -12,7 +12,7 @@ from stbcore.inference.residuals import gaussian_residuals
 from stbcore.inference.search import Optimum
 from stbcore.io.frame import Frame
 from stbcore.io.model_file import write_model
-from stbcore.io.saved_model import SavedModel, by_variable, fitted_frame, kriging_location
+from stbcore.io.saved_model import SavedModel, by_variable, fitted_frame
 from stbcore.kriging.conditioned import Conditioned
 from stbcore.kriging.data import Data
 from stbcore.models.coregionalisation import AnyModel
@@ -170,7 +170,7 @@ class Fit:
             self.marginal,
             mean=None if self._frees("mean") else self.mean,
             trend=self._frees("trend"),
-            location=kriging_location(_means(self.optimum)),
+            fitted=_means(self.optimum),
         )
         return Conditioned(data, neighbours)
 

@@ -120,7 +120,7 @@ class SavedModel:
             ],
             mean=self.mean if self.known_mean else None,
             trend=self.trend is not None,
-            location=kriging_location(self.means),
+            fitted=self.means,
         )
         return Conditioned(data, neighbours)
 
@@ -249,11 +249,6 @@ def by_variable(
     if not model.value_shape:
         return levels[0], trends[0], np.array(coefficients[0])
     return np.array(levels), None if trends[0] is None else np.array(trends), np.array(coefficients)
-
-
-def kriging_location(means: Sequence[Mean]) -> Mean | None:
-    """What centres the marginals in kriging. Several variables find their own from the data."""
-    return means[0] if len(means) == 1 else None
 
 
 def _renamed(

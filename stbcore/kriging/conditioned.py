@@ -11,7 +11,7 @@ from stbcore.fields.evaluate.error_bound import checked_tolerance
 from stbcore.fields.sites import Sites, as_grid, points_or_grid
 from stbcore.fields.sources import DEFAULT_WAVES
 from stbcore.kriging.blocks import checked_sides
-from stbcore.kriging.data import Data, Marginals
+from stbcore.kriging.data import Data
 from stbcore.kriging.kriger import Kriger
 from stbcore.kriging.laws import Law
 from stbcore.kriging.notes import on_held_out
@@ -23,6 +23,7 @@ from stbcore.models.coregionalisation import AnyModel, one_or_several
 from stbcore.observations.columns import Covariates, in_order
 from stbcore.observations.measurement import Errors
 from stbcore.observations.sample import Sample
+from stbcore.observations.variables import Marginals
 from stbcore.runtime import Array, Seed, real, whole
 from stbcore.runtime.progress import Progress, tracking
 from stbcore.simulators.base import run

@@ -14,13 +14,12 @@ from stbcore.models.scores import NormalScores, marginal_for
 from stbcore.observations.mean import Mean, MeanTerms
 from stbcore.observations.sample import Sample
 from stbcore.observations.table import Observations
-from stbcore.runtime import Array, Indices, Mask, finite, real
-
-Marginals = str | Marginal | Sequence[str | Marginal]
+from stbcore.observations.variables import Marginals, each_marginal, each_mean, in_column
+from stbcore.runtime import Array, Indices, Mask
 
 
 class Data:
-    """The options are those of `condition`, and the `location` that a fit found, if any.
+    """The options are those of `condition`, and each variable's `fitted` mean, if there is a fit.
 
     Attributes
     ----------
@@ -43,7 +42,7 @@ class Data:
         marginal: Marginals = "gaussian",
         mean: ArrayLike | None = None,
         trend: bool = False,
-        location: Mean | None = None,
+        fitted: Sequence[Mean] | None = None,
     ) -> None:
         self.model = model
         self.sample = sample
@@ -51,20 +50,18 @@ class Data:
         if self.has_known_mean and (trend or sample.covariates.size):
             raise ValueError("a known mean excludes trend=True and covariates")
         self.terms = MeanTerms(sample.points, sample.covariates, trend, sample.indicators)
-        marginals = _marginals(model, marginal)
-        locations = [location] * len(marginals) if mean is None else _known_means(model, mean)
+        marginals = each_marginal(model, marginal)
+        locations = fitted if mean is None else list(map(Mean, each_mean(model, mean)))
 
         values = sample.values.reshape(len(sample.points), -1)
         scores = np.empty_like(values)
         self.observation_of = np.full(values.shape, -1)
         self.scales = []
         for i, column in enumerate(values.T):
-            try:
+            with in_column(model, i):
                 self._number_observations(i, column)
-                scale = self._standard_scale(i, column, marginals[i], locations[i])
-            except ValueError as error:
-                where = f"in column {i} of values (from 0), " if model.value_shape else ""
-                raise ValueError(f"{where}{error}") from None
+                location = locations[i] if locations else None
+                scale = self._standard_scale(i, column, marginals[i], location)
             self.scales.append(scale)
             scores[:, i] = scale.to_scores(column, sample.points, sample.covariates)
         transforms = [scale.marginal for scale in self.scales]
@@ -179,25 +176,3 @@ class Data:
             beta = rough_location(transform, deviation, design[measured], column[measured])
             location = self.terms.mean(beta)
         return StandardScale(transform, location, deviation)
-
-
-def _known_means(model: AnyModel, mean: ArrayLike) -> list[Mean | None]:
-    count = len(model.variables)
-    levels = finite("mean", mean) if model.value_shape else real("mean", mean)
-    if np.shape(levels) not in ((), (count,)):
-        raise ValueError(
-            f"mean must be a number, or one for each of the {count} variables, "
-            f"got shape {np.shape(levels)}"
-        )
-    return [Mean(level) for level in np.broadcast_to(levels, count)]
-
-
-def _marginals(model: AnyModel, marginal: Marginals) -> Sequence[str | Marginal]:
-    count = len(model.variables)
-    marginals = [marginal] * count if isinstance(marginal, str | Marginal) else marginal
-    if not isinstance(marginals, list | tuple) or len(marginals) != count:
-        raise ValueError(
-            f"marginal must be one marginal, or one for each of the {count} variables, "
-            f"got {marginal}"
-        )
-    return marginals

@@ -92,6 +92,7 @@ def held_out_scores(found: Fit, points: Array, values: Array) -> dict[str, Array
 
 def one_realization(found: Fit, points: Array, seed: Seed) -> Array:
     """Of the fitted field, on the scale of the data but not conditioned on them."""
+    assert not isinstance(found.marginal, tuple)  # It is of one variable.
     return simulate(
         found.model, points, seed=seed, scheme="auto", mean=found.mean, marginal=found.marginal
     )

@@ -10,6 +10,7 @@ from stbcore.inference.fitting import fit
 from stbcore.inference.full import FullLikelihood
 from stbcore.inference.search import by_quasi_newton
 from stbcore.inference.starts import Scan
+from stbcore.models.base import Model
 from stbcore.models.matern import Matern
 from stbcore.runtime.progress import silent
 from stbcore.simulators.simulate import simulate
@@ -57,6 +58,7 @@ def vecchia_fits(bench: Bench) -> Iterator[Reading]:
 
     # The two order the points differently, so GPBoost's likelihood judges both estimates.
     found = ours(points[:few], values[:few])
+    assert isinstance(found.model, Model)
     our_estimates = np.array([found.model.nugget, found.model.variance, found.model.length])
     at_our_estimates = -theirs.neg_log_likelihood(our_estimates, values[:few] - found.mean)
 

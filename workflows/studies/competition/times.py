@@ -8,6 +8,7 @@ import numpy as np
 
 from stbcore.inference.fitting import fit
 from stbcore.kriging.conditioned import condition
+from stbcore.models.base import Model
 from stbcore.models.classical import Exponential
 from stbcore.runtime import Array, thread_count
 from workflows.lib.job import run_job
@@ -40,6 +41,7 @@ def time_predictions(data: Path, csv: Path, tex: Path) -> None:
         num_neighbors=_NEIGHBOURS,
         num_parallel_threads=thread_count(),
     )
+    assert isinstance(model, Model)
     parameters = np.array([model.nugget, model.variance, model.length])
 
     def ours() -> Array:
