@@ -16,7 +16,6 @@ from stbcore.cli.record import record_of, save_record
 from stbcore.io import Record
 from stbcore.io.destination import Destination
 from stbcore.io.frame import Frame, Variable
-from stbcore.io.levels import in_frame
 from stbcore.io.measurements import Measurements
 from stbcore.io.selection import Selection
 from stbcore.io.writing import check_destination
@@ -46,7 +45,7 @@ class Request:
         if self.data:
             frame = self.data.frame
         if self.data and self.saved:  # Reading has set these data beside the fit's.
-            self.saved = in_frame(self.saved, frame)
+            self.saved = self.saved.in_frame(frame)
 
         if self.data and not targets.are_given(arguments):
             self.targets = self.data.places

@@ -108,6 +108,12 @@ class SavedModel:
             errors=errors,
             censored=censored,
         )
+        if sample.held_levels != sample.categories:
+            assert self.frame is not None
+            fewer = _renamed(sample.held_levels, names or (), self.frame.covariates)
+            return self.in_frame(replace(self.frame, categories=fewer)).condition(
+                sites, values, covariates, neighbours, lines=lines, errors=errors, censored=censored
+            )
         if points is not sites:  # So that targets with these names are put in order too.
             sample.coordinate_names = self._coordinate_names
         doubts.on_data(self.frame or Frame(), Extent.of(sample.points.T))
@@ -198,6 +204,30 @@ class SavedModel:
     def _coordinate_names(self) -> Names:
         frame = self.frame or Frame()
         return None if frame.projected else tuple(frame.columns) or None
+
+    def in_frame(self, frame: Frame) -> "SavedModel":
+        """Internal: for data that were read through the frame, and may lack some of its levels.
+
+        Each level that is left keeps its mean.
+        """
+        fitted = self.frame
+        if fitted is None or fitted.categories == frame.categories:
+            return replace(self, frame=frame)
+        remaining = iter(self.coefficients.T)
+        mean = self.mean
+        coefficients = []
+        for name in fitted.covariates:
+            if name not in fitted.categories:
+                coefficients.append(next(remaining))
+                continue
+            # The first level is the reference, whose mean is the constant.
+            first, *others = fitted.categories[name]
+            effects = {first: 0.0} | {level: next(remaining) for level in others}
+            reference, *kept = frame.categories[name]
+            mean = mean + effects[reference]
+            coefficients += [effects[level] - effects[reference] for level in kept]
+        table = np.reshape(coefficients, (-1, *self.model.value_shape)).T
+        return replace(self, mean=mean, coefficients=table, frame=frame)
 
     def _sites(self, points: ArrayLike | Sites) -> Sites:
         """Named columns are put in the model's order, and refused if they are in other units."""

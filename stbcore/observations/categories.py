@@ -66,7 +66,7 @@ def indicators(name: str, column: ArrayLike, levels: Sequence[str]) -> Array:
             f"the covariate {name!r} holds {some(map(repr, unknown))}, "
             f"but the data have only {some(map(repr, levels))}"
         )
-    return np.equal.outer(cells, levels[1:]).astype(float)
+    return np.equal.outer(cells, np.array(levels[1:], str)).astype(float)
 
 
 def term_names(names: Sequence[str], categories: Categories) -> list[str]:

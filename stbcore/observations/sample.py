@@ -109,6 +109,16 @@ class Sample:
         own = self.covariate_names or self.term_names
         return [None if name in own else name for name in self.term_names]
 
+    @property
+    def held_levels(self) -> dict[str, Sequence[str]]:
+        """Those levels of `categories` that some row has."""
+        held: dict[str, Sequence[str]] = {}
+        for name, levels in self.categories.items():
+            own = np.isin(self.term_names, term_names([name], self.categories))
+            numbers = self.covariates[:, own] @ np.arange(1, len(levels))
+            held[name] = tuple(levels[int(number)] for number in np.unique(numbers))
+        return held
+
     def with_marginals(
         self, marginals: Sequence[Marginal], terms: MeanTerms | None = None
     ) -> "Sample":

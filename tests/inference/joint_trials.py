@@ -2,7 +2,7 @@
 
     python -m tests.inference.joint_trials maximum 3
     python -m tests.inference.joint_trials coverage 200
-    python -m tests.inference.joint_trials coverage 200 --first 200 --families kummer
+    python -m tests.inference.joint_trials coverage 700 --families kummer
     python -m tests.inference.joint_trials meuse 20
 
 The judge shares no code with the fit. It takes the model's `covariance_matrix`, and SciPy's L-BFGS.

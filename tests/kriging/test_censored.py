@@ -160,6 +160,8 @@ def test_a_category_that_is_always_dry_is_mapped_as_dry():
     options = {"marginal": "normal-scores", "covariates": 1.0 * is_desert}
     with pytest.warns(UserWarning, match="just at the limit"):
         known = stb.condition(stb.Exponential(0.1), sites, rainfall, **options)
+    with pytest.warns(UserWarning, match="just at the limit"):
+        assert stb.fit(stb.Exponential(0.1), sites, rainfall, **options).coefficients[0] < 0
     wet = known.predict([[0.1, 0.5], [0.1, 0.5]], [1, 0]).exceedance(0)
     assert wet[0] < 0.2 and wet[0] < wet[1] / 2
 

@@ -181,6 +181,21 @@ def test_a_category_that_the_neighbours_lack_gives_no_result_and_a_count():
         assert np.isnan(each).tolist() == lacking
 
 
+@pytest.mark.parametrize("absent", [["basalt"], ["shale"], ["basalt", "chalk"]])
+def test_a_saved_model_takes_data_that_lack_some_of_its_levels(absent, tmp_path):
+    found = stb.fit(MODEL, SITES, VALUES, covariates={"rock": ROCK}, likelihood="vecchia")
+    found.save(tmp_path / "model.json")
+    kept = ~np.isin(ROCK, absent)
+    rocks = {"rock": ROCK[kept]}
+    known = stb.load(tmp_path / "model.json").condition(SITES[kept], VALUES[kept], rocks)
+    wanted = stb.condition(
+        found.model, SITES[kept], VALUES[kept], covariates=rocks if len(absent) == 1 else None
+    )
+    np.testing.assert_allclose(known.leave_one_out().mean, wanted.leave_one_out().mean)
+    with pytest.raises(ValueError, match=f"holds '{absent[0]}'"):
+        known.predict(TARGETS[:1], {"rock": absent[:1]})
+
+
 def test_numbers_as_text_in_pandas_get_a_slope_and_a_warning():
     codes = pd.DataFrame({"soil": np.arange(60) % 3})
     with pytest.warns(UserWarning, match="'soil' is text that reads as numbers"):
