@@ -17,6 +17,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, or one worker would still be at it when the other is done."""
+    items.sort(key=lambda item: item.name != "test_quick_preset_from_an_empty_folder")
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     """Run the command in an empty folder, and return its status, output and messages."""

@@ -10,7 +10,6 @@ import numpy as np
 from stbcore.io import NameRow, axes, gis, note, projection, sphere, systems
 from stbcore.io.extent import Extent
 from stbcore.io.names import in_any_unit, matching, rejoined, stem
-from stbcore.io.tables import Table
 from stbcore.io.units import DEGREE, Unit, conversion, factor, is_length
 from stbcore.runtime import Array, one_of
 
@@ -32,20 +31,6 @@ class Columns(NamedTuple):
     numbers: Array
     source: str
     name_row: NameRow
-
-    @classmethod
-    def of(
-        cls, table: Table, units: Sequence[Unit], names: Sequence[str], **options: bool
-    ) -> "Columns":
-        """`units` are those of all the table's columns. The options are for `Table.numbers`."""
-        columns = list(map(table.column, names))
-        return cls(
-            titles=[table.header[column] for column in columns],
-            units=[units[column] for column in columns],
-            numbers=table.numbers(names, **options),
-            source=table.source,
-            name_row=table.name_row,
-        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from stbcore.io import shared_sites
 from stbcore.io.covariates import CovariateValues, categories_in_table
-from stbcore.io.frame import Columns, Frame
+from stbcore.io.frame import Frame
 from stbcore.io.names import matching
 from stbcore.io.places import Places
 from stbcore.io.tables import Table
@@ -85,7 +85,7 @@ class Measurements(NamedTuple):
         """It may have gaps only where the variable has."""
         variable = self.frame.measured[index]
         table = self._table.with_decimal_also_of([name])
-        found = Columns.of(table, self.places.column_units, [name], allow_missing=True)
+        found = table.as_columns(self.places.column_units, [name], allow_missing=True)
         [title] = found.titles
         [unit] = found.units
         if factor(unit, variable.unit) != 1:

@@ -89,7 +89,7 @@ class Places:
     def columns(self, names: Sequence[str], **options: bool) -> Columns:
         """Of the table. The options are those of `Table.numbers`."""
         assert self.table is not None
-        return Columns.of(self.table, self.column_units, names, **options)
+        return self.table.as_columns(self.column_units, names, **options)
 
     @property
     def covariates(self) -> CovariateValues | None:

@@ -118,7 +118,7 @@ def _placed(whole: Table, frame: Frame, value_names: Sequence[str]) -> tuple[Pla
     units = _units(whole, has_row_of_units=len(table.rows) < len(whole.rows))
 
     titles = [header[column] for column in coordinates]
-    found = Columns.of(table, units, titles, suspect_codes=len(table.rows) > _TOO_FEW_TO_SUSPECT)
+    found = table.as_columns(units, titles, suspect_codes=len(table.rows) > _TOO_FEW_TO_SUSPECT)
     _report_choice(frame, titles, table.source)
     if isinstance(table, TypedTable) and table.crs and set(titles[:2]) == set(table.geometry[:2]):
         east = titles.index(table.geometry[0])

@@ -11,8 +11,10 @@ import numpy as np
 
 from stbcore.io import note
 from stbcore.io.codes import suspected_code
+from stbcore.io.frame import Columns
 from stbcore.io.names import key, listed, matching
 from stbcore.io.numbers import MISSING, decimal_mark, is_number, plain, upper_limit
+from stbcore.io.units import Unit
 from stbcore.runtime import Array, Mask
 
 _LONGEST_UNIT = 20  # Characters. Chosen.
@@ -75,6 +77,17 @@ class Table:
             self._announced.add(name)
             note(f"{self.source}: column {name} is {listed([titles[name]])}")
         return [int(name) - 1]
+
+    def as_columns(self, units: Sequence[Unit], names: Sequence[str], **options: bool) -> Columns:
+        """`units` are those of all the columns. The options are for `numbers`."""
+        columns = list(map(self.column, names))
+        return Columns(
+            titles=[self.header[column] for column in columns],
+            units=[units[column] for column in columns],
+            numbers=self.numbers(names, **options),
+            source=self.source,
+            name_row=self.name_row,
+        )
 
     def take(self, rows: Sequence[int]) -> "Table":
         lines = [self.lines[row] for row in rows]

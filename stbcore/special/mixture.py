@@ -42,8 +42,22 @@ class Mixture(NamedTuple):
         return logs.reshape(log_y.shape)
 
     def logit(self, log_y: Array) -> Array:
-        """log(m / (1 - m)) for m = I(y) / I(0). It gives m and 1 - m to full relative accuracy."""
-        return self.log_integral(log_y) - self.log_integral(log_y, complement=True)
+        """log(m / (1 - m)) for m = I(y) / I(0). It gives m and 1 - m to full relative accuracy.
+
+        Each row has close values of y. Only the lesser of m and 1 - m is integrated along it, since
+        the other then follows without cancellation.
+        """
+        middle = log_y[:, [log_y.shape[1] // 2]]
+        of_m = self.log_integral(middle)
+        of_complement = self.log_integral(middle, complement=True)
+        is_complement = (of_complement < of_m).ravel()
+
+        lesser = np.empty(log_y.shape)
+        lesser[is_complement] = self.log_integral(log_y[is_complement], complement=True)
+        lesser[~is_complement] = self.log_integral(log_y[~is_complement])
+        lesser -= np.logaddexp(of_m, of_complement)
+        logit = lesser - np.log1p(-np.exp(lesser))
+        return np.where(is_complement[:, None], -logit, logit)
 
 
 @kernel

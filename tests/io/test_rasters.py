@@ -28,9 +28,9 @@ ROTATED = Affine(32, 15, 178_000, 24, -20, 334_000)
 def write_map(path, grid, crs, values):
     places = Places(grid, Frame(crs=crs))
     destination = Destination(str(path), for_gis=True)
-    destination.check(places, ["v"], "v")
+    destination.check(places, ["v"], ["v"])
     with destination.opened() as temporary:
-        destination.write(temporary, places, values[None], ["v"], {}, None)
+        destination.write(temporary, places, values[None], ["v"], {}, ())
     return path
 
 

@@ -209,5 +209,5 @@ def test_what_serves_one_variable_says_so():
         stb.simulate_grid(PAIR, [[0, 1]] * 2, method="circulant")
     with pytest.raises(ValueError, match=r"shape \(2,\) or \(5, 2\)"):
         stb.simulate(PAIR, uniform(5), mean=np.zeros(5))
-    with pytest.raises(TypeError, match="a model of one variable"):
+    with pytest.raises(ValueError, match="several variables need likelihood='vecchia'"):
         stb.fit(PAIR, uniform(50), uniform(50))
