@@ -55,15 +55,12 @@ class StandIns(NamedTuple):
         What is added to the Gaussian log-likelihood.
     is_settled : bool
         Whether the sweeps reached their fixed point.
-    cavity : Cavity
-        Of the censored observations alone, in units of their sills' roots.
     """
 
     offsets: Array
     errors: Array
     log_factors: Array
     is_settled: bool
-    cavity: "Cavity"
 
     def table(self, observations: Observations, units: Array | float = 1.0) -> Observations:
         """With the stand-ins. One unit of the table's values is so many `units` of the model."""
@@ -132,7 +129,7 @@ def propagate(
 
     log_densities = -(surprises**2 / variances + np.log(2 * math.pi * variances)) / 2
     log_factors = scipy.special.log_ndtr(cavity.bounds) - log_densities + np.log(units[censored])
-    return StandIns(*in_model_units, for_all(log_factors), is_settled, cavity)
+    return StandIns(*in_model_units, for_all(log_factors), is_settled)
 
 
 def left_out(solver: Solver, values: Array, design: Array) -> tuple[Array, Array]:
