@@ -118,10 +118,11 @@ class Measurements(NamedTuple):
         terms = self.covariates
         if isinstance(terms, dict):
             terms = covariate_table(terms, (len(self.points),), tuple(terms), frame.categories)
+        of_all_rows = MeanTerms(self.points, terms, trend=False).design(self.points, terms)
         residuals = self.by_variable.copy()
         for name, column in zip(self.names, residuals.T):
             measured = ~np.isnan(column)
-            design = MeanTerms(self.points, terms, trend=False).design(self.points, terms)[measured]
+            design = of_all_rows[measured]
             slopes, _, rank, _ = np.linalg.lstsq(design, column[measured])
             if rank >= len(design):
                 raise ValueError(f"the covariates fit all {len(design)} values of {name} exactly")

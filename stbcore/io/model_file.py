@@ -15,7 +15,7 @@ from stbcore.io.files import write_whole
 from stbcore.io.frame import Frame
 from stbcore.io.frame_entries import FRAME_ENTRIES, categories_from, entries_of, frame_from
 from stbcore.io.json_entries import Entries, number, numbers, shown, typed
-from stbcore.io.saved_model import SavedModel, by_variable, placeholders
+from stbcore.io.saved_model import SavedModel, by_variable
 from stbcore.models import scores
 from stbcore.models.base import Model
 from stbcore.models.coregionalisation import (
@@ -29,6 +29,7 @@ from stbcore.models.marginals import MARGINALS, Marginal
 from stbcore.models.multivariate import MOST_VARIABLES, joined
 from stbcore.models.nested import combined
 from stbcore.observations.categories import Categories, term_names
+from stbcore.observations.columns import placeholders
 from stbcore.observations.mean import Mean
 from stbcore.runtime import Array, real, whole
 

@@ -18,7 +18,14 @@ from stbcore.models import scores
 from stbcore.models.coregionalisation import AnyModel
 from stbcore.models.marginals import Marginal
 from stbcore.observations.categories import Categories
-from stbcore.observations.columns import Covariates, Names, column_names, covariate_table, in_order
+from stbcore.observations.columns import (
+    Covariates,
+    Names,
+    column_names,
+    covariate_table,
+    in_order,
+    placeholders,
+)
 from stbcore.observations.mean import Mean
 from stbcore.observations.measurement import Errors
 from stbcore.observations.sample import Sample
@@ -287,11 +294,6 @@ def _renamed(
     return {
         after: tuple(categories[before]) for before, after in zip(old, new) if before in categories
     }
-
-
-def placeholders(count: int) -> list[str]:
-    """For covariates that came with no names."""
-    return [f"covariate{index + 1}" for index in range(count)]
 
 
 def fitted_frame(frame: Frame | None, sample: Sample) -> Frame:

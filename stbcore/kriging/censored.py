@@ -5,6 +5,7 @@ limits, so it first gets values of its own for those data. They are drawn from t
 which is nearly right, and then Gibbs sampling makes them exact.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -64,7 +65,7 @@ class Censored:
             self._order = max_min_order(points)
             self._parents = earlier_neighbours(points[self._order], _PARENTS)
 
-        in_model_units = observations.with_values(observations.values * data.deviations)
+        in_model_units = replace(observations, values=observations.values * data.deviations)
         self.stand_ins: StandIns = propagate(
             self._factorise, in_model_units, data.deviations, tolerance=_SETTLED
         )

@@ -31,8 +31,6 @@ class _DataFrame(Protocol):
 Covariates: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | None
 Names: TypeAlias = tuple[str, ...] | None
 
-_LONE_NAME = "covariate1"
-
 
 def column_names(table: object) -> Names:
     """None for a plain array, and for columns that are only numbered from 0."""
@@ -47,11 +45,16 @@ def column_names(table: object) -> Names:
     return tuple(map(str, labels))
 
 
+def placeholders(count: int) -> list[str]:
+    """For covariates that came with no names."""
+    return [f"covariate{index + 1}" for index in range(count)]
+
+
 def named(covariates: Covariates) -> Covariates:
     """A lone column of categories needs a name for its levels to go by."""
     is_bare = covariates is not None and not isinstance(covariates, Mapping | _DataFrame)
     if is_bare and is_categorical(covariates):  # type: ignore[arg-type]
-        return {_LONE_NAME: covariates}  # type: ignore[dict-item]
+        return {placeholders(1)[0]: covariates}  # type: ignore[dict-item]
     return covariates
 
 

@@ -25,6 +25,7 @@ from stbcore.observations.columns import (
     column_names,
     covariate_table,
     named,
+    placeholders,
 )
 from stbcore.observations.mean import MeanTerms, rows_that_complete
 from stbcore.observations.measurement import (
@@ -101,7 +102,7 @@ class Sample:
         """Of the columns of `covariates`. Those that came with no names are numbered from 1."""
         if self.covariate_names:
             return term_names(self.covariate_names, self.categories)
-        return [f"covariate{column + 1}" for column in range(self.covariates.shape[1])]
+        return placeholders(self.covariates.shape[1])
 
     @property
     def indicators(self) -> list[str | None]:

@@ -1,6 +1,6 @@
 """The table of observations, which has a row for each measured number."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,9 +59,6 @@ class Observations:
         errors = np.zeros(count)
         censored = np.zeros(count, bool)
         return cls(points, variables, visits, rows, design, values, errors, censored)
-
-    def with_values(self, values: Array) -> "Observations":
-        return replace(self, values=values)
 
     def __len__(self) -> int:
         return len(self.points)
