@@ -263,9 +263,8 @@ class _Variable:
         )
 
     def ranked_limit(self) -> str | None:
-        sample = self._data.sample
-        is_censored = sample.censored.reshape(len(sample.points), -1)[:, self.index]
-        if not isinstance(self._scale.marginal, NormalScores) or not is_censored.any():
+        has_limits = self._data.sample.has_limits[self.index]
+        if not isinstance(self._scale.marginal, NormalScores) or not has_limits:
             return None
         if not self._values.min():  # Nothing lies below a limit of 0, as for rain.
             return None

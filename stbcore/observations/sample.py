@@ -57,6 +57,8 @@ class Sample:
         A column for each of `term_names`: a category has become its indicators.
     errors, censored : ndarray
         In the shape of the values, as in `Observations`. So the errors are variances.
+    has_limits : ndarray
+        For each variable, whether the caller censored any value. A marginal may censor more.
     nugget_is_error : bool
         Whether results are to be of the field without its nugget.
     """
@@ -82,6 +84,7 @@ class Sample:
         self.nugget_is_error = is_nugget(errors, model)
         self.errors = error_variances(None if self.nugget_is_error else errors, self.values)
         self.censored = censored_mask(censored, self.values)
+        self.has_limits = np.atleast_1d(self.censored.any(axis=0))
 
         if not categories:
             covariates = named(covariates)

@@ -153,6 +153,11 @@ def test_normal_scores_say_that_they_stop_at_a_detection_limit():
     assert any("no value below the limit" in note for note in known.predict(TARGETS).notes)
 
 
+def test_a_fit_does_not_take_a_repeated_least_value_for_a_detection_limit():
+    found = stb.fit(MODEL, SITES, np.exp(VALUES), marginal="normal-scores")
+    assert not any("below the limit" in note for note in found.condition().predict(TARGETS).notes)
+
+
 def test_a_category_that_is_always_dry_is_mapped_as_dry():
     sites = uniform(80)
     is_desert = sites[:, 0] < 0.3
