@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stbcore.diagnostics.envelope import envelope_test
+from stbcore.diagnostics.envelope import envelope_p_values
 from stbcore.diagnostics.semivariogram import semivariogram
 from stbcore.simulators.cholesky import Cholesky
 from stbcore.simulators.simulate import simulate
@@ -51,13 +51,14 @@ def envelope_shard(
         )
         estimate = semivariogram(points, fields, edges)
         curves = estimate.gamma[:, estimate.pair_counts > 0]
-        references = curves[len(templates) :]
-        for template, curve in zip(templates, curves):
+        of_templates, of_references = np.split(curves, [len(templates)])
+        p_values = envelope_p_values(of_templates, of_references)
+        for template, p_value in zip(templates, p_values):
             row = {
                 "model": model_label(model),
                 "template": template,
                 "replication": replication,
-                "p_value": envelope_test(curve, references).p_value,
+                "p_value": p_value,
             }
             rows.append(row)
     write_table(rows, table)
