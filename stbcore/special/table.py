@@ -21,10 +21,9 @@ _EXPONENT_BIAS = 1023  # Of IEEE 754 doubles.
 
 # These are chosen.
 _TERMS = 16  # Of a panel's polynomial. The tests compare the outcome with mpmath.
-_LEAST_LOGIT = -1e4  # Here m is 0 to the last bit, and lower values would only add noise.
 _DISTANCES_TO_MARK = 1 << 20  # In one thread's block.
 _DISTANCES_TO_LOOK_UP = 1 << 16  # In one thread's block.
-_PANELS_TO_FILL = 4  # In one thread's block.
+_PANELS_TO_FILL = 16  # In one thread's block.
 
 # Interpolation on [-1, 1]: from values at the nodes to a Chebyshev series, and from that to powers.
 _PANEL_NODES = chebyshev.chebpts1(_TERMS)
@@ -84,7 +83,6 @@ class CorrelationTable:
     def _fill(self, panels: Indices) -> None:
         log_y = 2 * (_log_nodes(panels) - math.log(self._length))
         logit = self._mixture.logit(log_y)
-        logit[logit.max(axis=1) < _LEAST_LOGIT] = _LEAST_LOGIT
         # One combined matrix would be ill-conditioned. Unlike BLAS, einsum sums in a fixed order.
         series = np.einsum("kn,pn->pk", _TO_CHEBYSHEV, logit - logit[:, :1])
         series[:, 0] += logit[:, 0]

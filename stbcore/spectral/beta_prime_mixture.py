@@ -75,7 +75,8 @@ class BetaPrimeMixture(SpectralSampler):
         """Equation 12. The integral is Gamma(nu + d/2) U."""
         log_z = 2 * (log_radii + math.log(self.scale)) - math.log(2)
         mixture = Mixture(self.mu - self.dim / 2, self.nu + self.mu, math.inf)
-        return self._log_c + mixture.log_integral(log_z)
+        log_integrals = mixture.log_integral(log_z.reshape(-1, 1))  # The z are not close.
+        return self._log_c + log_integrals.reshape(log_z.shape)
 
     @property
     def _log_c(self) -> float:
