@@ -36,6 +36,12 @@ _RUN_APART = (
     "draw_simulators",
     "time_simulator",
     "simulator_times",
+    "choose_for_competition",
+    "predict_competition",
+    "competition_models",
+    "competition_table",
+    "draw_competition",
+    "time_competition",
     "publish",
 )
 
