@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from stbcore.diagnostics.envelope import envelope_test
+from stbcore.diagnostics.envelope import envelope_p_values
 from stbcore.diagnostics.semivariogram import semivariogram
 from stbcore.models.hypergeometric import GeneralizedWendland
 from stbcore.models.kummer import Kummer
@@ -66,7 +66,7 @@ def amplitudes(
 
         for version, its_scheme in VERSIONS.items():
             theirs = stored[f"{name}_{version.replace('.', '_')}"].astype(float)
-            p_values = [envelope_test(template, theirs).p_value for template in templates]
+            p_values = envelope_p_values(templates, theirs)
             for scheme, ours in by_scheme.items():
                 mean_z = largest_mean_error(ours, theirs)
                 spread_z = largest_spread_error(ours, theirs)

@@ -19,10 +19,12 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
+from stbcore.fields.evaluate.direct import sum_waves
+from stbcore.fields.waves import Waves
 from stbcore.inference.pairwise import PairLikelihood
 from stbcore.models.base import Model
 from stbcore.observations.table import Observations
-from stbcore.runtime.checks import Array, Indices
+from stbcore.runtime.checks import Array, Indices, read_only
 
 # The mean of E^2. The paper's energies are exponential.
 MEAN_SQUARE_ENERGY = {"paper": 2.0, "equal": 1.0}
@@ -93,10 +95,15 @@ class LinearisedFit:
         lags = self.points[entries[0].row] - self.points[entries[0].col]
         as_complex = (lags[:, 0] + 1j * lags[:, 1]).round(_LAG_DIGITS)
         _, first_with_lag, lag_of = np.unique(as_complex, return_index=True, return_inverse=True)
-        by_lag = np.column_stack([2 * np.bincount(lag_of, each.data) for each in entries])
         distinct = lags[first_with_lag]
-        traces = [B.trace() for B in self.forms]
-        return np.array([traces + np.cos(distinct @ each) @ by_lag for each in frequencies])
+        no_phases = np.zeros(len(distinct))
+        responses = []
+        for B, above_diagonal in zip(self.forms, entries):
+            by_lag = 2 * np.bincount(lag_of, above_diagonal.data)
+            # It is a sum of waves, in which the lags and the frequencies change places.
+            waves = Waves(distinct, no_phases, by_lag)
+            responses.append(B.trace() + sum_waves(waves, read_only(frequencies)))
+        return np.column_stack(responses)
 
 
 def _pair_variances(model: Model, distances: Array) -> Array:
