@@ -18,23 +18,15 @@
 
 #let facts = results.provenance
 #let moved = tables.changes.filter(row => row.status not in ("same", "timing", "unpublished"))
-// An interim record joins new results to those of an earlier run, which the other facts then describe.
-#let interim = facts.at("interim", default: none)
 #let files(stems) = series(stems.map(raw))
-#if interim != none [
-  *This copy is not from a single run.* The tables #files(interim.tables) were made after the last full run, by commits up to #raw(interim.commit), on
-  #interim.machine. All other tables were carried unchanged from the run that is described below. The figures were drawn from
-  the tables, or from simulations repeated with the same seeds. #interim.note
-
-]
-#if interim == none [This copy was made] else [That run was made] at commit #raw(facts.commit), on #facts.machine, under #facts.system.
+This copy was made at commit #raw(facts.commit), on #facts.machine, under #facts.system.
 #if facts.run != none [
   It took #rough(facts.run.minutes) minutes on #counted(facts.run.cores, "core", "cores")#if facts.run.starts > 1 [, over #spelt(facts.run.starts) starts of the workflow],
   and all its jobs together held at most #rough(facts.run.peak_mb / 1000) GB.
 ]
 The file `costs.csv` gives each rule's time and commit. The root seed is #settings.seed, and each study, scenario and
 replication derives its own from it and its name. The versions were #series(facts.versions.pairs().map(pair => pair.join(" "))).
-#if interim == none and moved.len() > 0 [
+#if moved.len() > 0 [
   Values in #files(distinct(moved, "table")) differ from the record that was published before this run; `changes.csv` lists them.
 ]
 
