@@ -1,7 +1,7 @@
 # The paper's sizes, and ours for the studies that it does not have.
 semivariograms: {points: 5000, realizations: 1000, bins: 30}
 envelope: {points: 1000, replications: 1000, references: 2499, per_shard: 100}
-equal_arm: {replications: 400, references: 499, per_shard: 200}
+equal_arm: {replications: 400, references: 199, per_shard: 200}
 amplitudes: {realizations: 4000}
 timing: {sizes: [100, 1000, 3000, 10000, 30000, 100000], repeats: 1000, budget_seconds: 0.7}
 large_scale: {sizes: [500000, 1000000, 5000000, 10000000, 50000000], repeats: 10}
@@ -13,7 +13,7 @@ wave_count:
   scenario_size: 5000
   realizations: 2000
   replications: 200
-  references: 499
+  references: 199
   per_shard: 100
 realism:
   realizations: 400
@@ -42,20 +42,20 @@ likelihood:
     clusters_2d: {points: 300, dim: 2, clustered: true, range: 0.15}
     clusters_3d: {points: 300, dim: 3, clustered: true, range: 0.5}
 periodogram:
-  - {grid: [512, 512], realizations: 100, family: Matern, parameters: {nu: 0.5, scale: 10}}
-  - {grid: [512, 512], realizations: 100, family: Matern, parameters: {nu: 1, scale: 10}}
-  - {grid: [512, 512], realizations: 100, family: Matern, parameters: {nu: 5, scale: 2}}
+  - {grid: [512, 512], realizations: 50, family: Matern, parameters: {nu: 0.5, scale: 10}}
+  - {grid: [512, 512], realizations: 50, family: Matern, parameters: {nu: 1, scale: 10}}
+  - {grid: [512, 512], realizations: 50, family: Matern, parameters: {nu: 5, scale: 2}}
   - {grid: [48, 48, 48], realizations: 50, family: Matern, parameters: {nu: 2.5, scale: 1}}
 multivariate: {points: 500, realizations: 600, bins: 12}
-application: {replicates: 199, most_points: 100000, pair_replicates: 400, pair_refits: 15}
-recovery: {points: 1100, datasets: 300, replicates: 40, comparison: 100}
+application: {replicates: 199, most_points: 100000, pair_replicates: 200, pair_refits: 10}
+recovery: {points: 1100, datasets: 300, replicates: 40, comparison: 50}
 bootstrap:
   sides: [32, 70, 150, 316]
   counts: [1000, 10000, 100000]
-  replicates: 300
-  exact_replicates: 1000
+  replicates: 200
+  exact_replicates: 600
   fewest_refits: 10
-  most_refits: 50
+  most_refits: 30
   calibration:
     side: 32
     nus: [0.25, 0.5, 1, 1.5, 2.5]

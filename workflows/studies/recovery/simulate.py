@@ -31,7 +31,7 @@ LEVEL = 0.9  # Of the confidence intervals.
 _SCHEME = "auto"  # Of STB's replicates. The paper's scheme has the study `bootstrap`.
 _CLUSTERS = 25
 _CLUSTER_SIZE = 0.015  # A standard deviation, in sides of the unit square.
-_NOTES_EVERY = 6  # Data sets. Notes cost as much as the fit, so only some are asked for them.
+_NOTES_EVERY = 12  # Data sets. Notes cost as much as the fit, so only some are asked for them.
 _PROGRESS_EVERY = 100  # Data sets.
 
 
