@@ -37,7 +37,7 @@ Vecchia's, which is nearly all of that method's time and need not be repeated (@
 #if saving > 0 [Our Vecchia with $m = #settings.timing.neighbours.last()$ overtakes our STB after about #calc.ceil(rival.setup_seconds / saving) fields.]
 In the spot checks each further GpGp field took #their-vecchia.further_seconds s, so it would overtake GeoModels after about
 #calc.ceil(their-vecchia.least_seconds / (their-stb-seconds - their-vecchia.further_seconds)). A bootstrap or an envelope test needs
-more fields than that.
+hundreds or thousands of fields, so there Vecchia's method can be the faster.
 
 #if "simulator_times" in tables { include "rivals.typ" }
 
