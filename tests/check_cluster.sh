@@ -57,7 +57,8 @@ snakemake --snakefile "$root/Snakefile" --profile "$root/workflows/profiles/slur
 
 count=0
 cd results/quick
-for file in scenarios/*.npz maps.npz application/* {envelope_paper,envelope_balanced,audit,cut_bias,wave_count,recovery}.csv; do
+tables=({envelope_paper,envelope_balanced,audit,cut_bias,wave_count,recovery,spread,likelihood,bootstrap_inflation}.csv)
+for file in scenarios/*.npz maps.npz $(find application -type f) "${tables[@]}"; do
     cmp "$file" "$local_results/$file"
     count=$((count + 1))
 done
