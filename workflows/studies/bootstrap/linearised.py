@@ -99,7 +99,7 @@ class LinearisedFit:
         no_phases = np.zeros(len(distinct))
         responses = []
         for B, above_diagonal in zip(self.forms, entries):
-            by_lag = 2 * np.bincount(lag_of, above_diagonal.data)
+            by_lag = 2 * np.bincount(lag_of, above_diagonal.data).astype(float)
             # It is a sum of waves, in which the lags and the frequencies change places.
             waves = Waves(distinct, no_phases, by_lag)
             responses.append(B.trace() + sum_waves(waves, read_only(frequencies)))
